@@ -16,6 +16,13 @@ class FitError(RateDeskError):
     """An estimation did not converge, or the data cannot identify the model."""
 
 
+class ShortHistoryError(InputError, FitError):
+    """The same call would get further with more observations.
+
+    It is both a fault of the input and a failure to estimate, so a caller may catch it as either.
+    """
+
+
 class InfeasibleError(RateDeskError):
     """No portfolio meets the constraints."""
 

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.curves.curve import Curve
 from engine.curves.panel import QuotePanel
 from engine.curves.plan import Plan
 from engine.errors import InputError
 
 POOR_FIT_BP = 100
 _SHORT_END_YEARS = 1.0
+_THREE_MONTHS, _SHARP_TURN = 0.25, 0.025
 _NEAR = 1 + 1e-4
 
 
@@ -66,6 +68,18 @@ def find_doubts(
     )
     doubts[message] = short_end_only
     return doubts | model.doubts(parameters)
+
+
+def unheld_short_end(curve: Curve, shortest: float) -> tuple[str, ...]:
+    """A warning, if the curve turns sharply where there is no quote to hold it."""
+    if shortest < 2 * _THREE_MONTHS:
+        return ()
+    short, held = curve.zero(np.array([_THREE_MONTHS, shortest]), 1)
+    message = (
+        f"no quote is shorter than {shortest:.2g} years, where the curve gives {held:.2%}: do not use its "
+        f"shorter rates ({short:.2%} at three months) without adding a bill"
+    )
+    return (message,) if abs(short - held) > _SHARP_TURN else ()
 
 
 def _misses_only_the_short_end(panel: QuotePanel, plan: Plan, errors: Floats, poor: Bools) -> Bools:

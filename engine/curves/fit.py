@@ -6,11 +6,12 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.curves.batch import Batch, Batches
-from engine.curves.compounding import quoted_from_continuous
+from engine.curves.compounding import continuous_from_quoted, quoted_from_continuous
 from engine.curves.diagnosis import find_doubts, too_few_quotes
 from engine.curves.factors import best_factors, model_prices
 from engine.curves.fong_vasicek.search import daily_factors, with_common_parameters
 from engine.curves.models.fong_vasicek import FongVasicek
+from engine.curves.models.mcculloch import McCulloch
 from engine.curves.panel import QuotePanel
 from engine.curves.plan import FitOptions, Plan, make_plan
 from engine.curves.results import OK, CurveFit, CurveHistory
@@ -48,6 +49,23 @@ def fit_history(
     if not history.fitted.any():
         raise FitError(f"no {model} curve: {_NOT_CONVERGED}")
     return history
+
+
+def extend_history(earlier: CurveHistory, panel: QuotePanel, options: FitOptions) -> CurveHistory:
+    """`fit_history`, given its result on the panel's first days with the shapes that `options` fix."""
+    counts, done = np.count_nonzero(~np.isnan(panel.prices), axis=1), len(earlier.status)
+    plan = make_plan(panel, earlier.model.name, options, counts)
+    if len(plan.common) or len(plan.daily) or isinstance(plan.model, FongVasicek | McCulloch):
+        return fit_history(panel, earlier.model.name, options)  # the new days may change the old
+    values = np.full((len(earlier.parameters), len(counts)), np.nan)
+    quotes = np.full((3, *panel.prices.shape), np.nan)
+    with np.errstate(all="ignore"):
+        if len(days := done + np.flatnonzero(counts[done:] >= plan.quotes_needed)):
+            values, quotes = _solve(plan, Batches.of(panel, days, plan.by_duration))
+        values[:, :done], quotes[0, :done] = list(earlier.parameters.values()), earlier.model_prices
+        yields = np.array([earlier.market_yields, earlier.model_yields])
+        quotes[1:, :done] = continuous_from_quoted(yields, panel.compounding)
+        return _summarise(panel, plan, counts, values, quotes)
 
 
 def _daily_parameters(plan: Plan, batch: Batch) -> tuple[Floats, Floats]:
@@ -90,6 +108,7 @@ def _summarise(panel: QuotePanel, plan: Plan, counts: Ints, values: Floats, quot
     parameters = dict(zip(plan.model.parameter_names, values, strict=True))
     doubts = find_doubts(panel, plan, parameters, rmse_bp, quotes[2] - quotes[1])
     warnings, day_warnings = _gather(doubts, fitted)
+    maturities = np.where(quoted & fitted[:, None], panel.times.max(axis=-1), np.nan)
     return CurveHistory(
         model=plan.model,
         parameters=parameters,
@@ -102,6 +121,8 @@ def _summarise(panel: QuotePanel, plan: Plan, counts: Ints, values: Floats, quot
         model_yields=model_yields,
         warnings=warnings,
         day_warnings=day_warnings,
+        shortest=np.fmin.reduce(maturities, axis=1),
+        longest=np.fmax.reduce(maturities, axis=1),
     )
 
 

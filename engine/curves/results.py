@@ -32,7 +32,8 @@ class CurveHistory:
     """Per-day arrays are (D,) and per-quote arrays (D, N). A day whose status is not "ok" holds NaN.
 
     An instrument has a model price whenever it has flows, and yields only where it is quoted.
-    `warnings` sums up the history, and `day_warnings` holds each day's own.
+    `warnings` sums up the history, and `day_warnings` holds each day's own. `shortest` and `longest`
+    are the maturities between which the day has quotes, in years.
     """
 
     model: CurveModel
@@ -46,6 +47,8 @@ class CurveHistory:
     model_yields: Floats
     warnings: tuple[str, ...]
     day_warnings: tuple[tuple[str, ...], ...]
+    shortest: Floats
+    longest: Floats
 
     @property
     def fitted(self) -> Bools:

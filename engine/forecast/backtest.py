@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.errors import InputError
+from engine.errors import InputError, ShortHistoryError
 from engine.forecast.diebold_mariano import diebold_mariano
 from engine.forecast.dynamics import FACTORS, ForecastModel, complete_rows, fit_dynamics, steps_up_to
 
@@ -75,12 +75,13 @@ def backtest_forecast(
 def latest_origins(states: Floats, horizon: int, count: int | None = None) -> Ints:
     origins = backtest_origins(states, horizon)
     if not len(origins):
-        raise InputError(
+        raise ShortHistoryError(
             f"{complete_rows(states).sum()} observations are too few to backtest a forecast {horizon} ahead: "
             f"it takes at least {SHORTEST_WINDOW + horizon}. Give a longer history or a shorter horizon"
         )
     if count is not None and not 1 <= count <= len(origins):
-        raise InputError(f"origins is {count}; this history allows 1 to {len(origins)}")
+        kind = InputError if count < 1 else ShortHistoryError
+        raise kind(f"origins is {count}; this history allows 1 to {len(origins)}")
     return origins[-count:] if count else origins
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.errors import FitError, InputError, unknown_name
+from engine.errors import FitError, InputError, ShortHistoryError, unknown_name
 
 FACTORS = 3
 FORECAST_MODELS = ("ar1", "random-walk", "mixed", "var")
@@ -115,7 +115,7 @@ def fit_dynamics(states: Floats, model: ForecastModel, origins: Ints | None = No
     steps = steps_up_to(states)[origins]
     needed = max(MIN_STEPS, 2 * states.shape[1])
     if steps.min() < needed:
-        raise FitError(
+        raise ShortHistoryError(
             f"the {model.name} forecast needs at least {needed} pairs of consecutive observations "
             f"and found {steps.min()}. Give a longer history"
         )

@@ -7,13 +7,14 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.curves.compounding import quoted_from_continuous
-from engine.errors import FitError, InputError, unknown_name
+from engine.errors import FitError, InputError, ShortHistoryError, unknown_name
 from engine.forecast.backtest import MIN_ORIGINS, Backtest, backtest_forecast, backtest_origins
-from engine.forecast.dynamics import ForecastModel, fit_dynamics
+from engine.forecast.choice import hold_contest
+from engine.forecast.dynamics import FACTORS, MIN_STEPS, ForecastModel, fit_dynamics, steps_up_to
+from engine.forecast.filtered import FilteredErrors
+from engine.forecast.walk import ABSURD_MOVE, past_moves
 
-BANDS = ("model", "backtest")
-# A move of this size in a continuous rate comes from an explosive fit, not from the market.
-ABSURD_MOVE = 1.0
+BANDS = ("filtered", "model", "backtest")
 # Past errors this many times the model's turn a 95% band into one of about 80%.
 NARROW_BAND_RATIO = 1.5
 POOR_MODEL_RATIO = 1.1
@@ -29,62 +30,102 @@ class RateForecast:
     low: Floats
     high: Floats
     warnings: tuple[str, ...]
+    model: str
+    reason: str
+
+
+def check_confidence(confidence: float) -> None:
+    if not 0.5 <= confidence < 1:
+        raise InputError(f"confidence is {confidence:.4g}; give one from 50% to under 100%, such as 95%")
 
 
 def forecast_rates(
     states: Floats,
-    model: ForecastModel,
+    model: ForecastModel | None,
     horizon: int,
     loadings: Floats,
     *,
-    band: str = "model",
+    band: str = "filtered",
     confidence: float = 0.95,
     compounding: int = 0,
 ) -> RateForecast:
-    """Continuous rates are normal. The forecast and the band are their quantiles, converted."""
+    """No `model` means `auto`. The band is symmetric in continuous rates, then converted."""
     if band not in BANDS:
         raise unknown_name("band", band, BANDS)
-    if not 0.5 <= confidence < 1:
-        raise InputError(f"confidence is {confidence:.4g}; give one from 50% to under 100%, such as 95%")
-    dynamics = fit_dynamics(states, model)
-    today, mean = loadings @ states[-1, : loadings.shape[1]], loadings @ dynamics.forecast(horizon)[0]
-    warnings = []
+    check_confidence(confidence)
+    rates, named = states[:, :FACTORS] @ loadings.T, model is not None
+    warnings: list[str] = []
+    if model is None:
+        contest = hold_contest(states, horizon, loadings)
+        model, reason = contest.model, contest.reason
+        moves = contest.walks[contest.picks[-1]].moves
+    else:
+        reason = "named in the formula"
+        moves, warnings = _named_moves(states, model, horizon, loadings)
+    if band == "filtered":
+        errors = FilteredErrors.of(rates, moves, horizon)
+        std, reach = errors.std, errors.reach(confidence, len(rates) - 1)[0]
+        warnings += _doubts_on_history(int(steps_up_to(states)[-1]), horizon)
+    else:
+        std, doubts = _constant_std(states, model, horizon, loadings, band)
+        reach, warnings = NormalDist().inv_cdf((1 + confidence) / 2) * std, warnings + doubts
+    if named and not np.all(np.maximum(np.abs(moves[-1]), std) < ABSURD_MOVE):
+        raise FitError(
+            f"the {model.name} forecast or its error exceeds {ABSURD_MOVE:.0%} over {horizon} observations. "
+            "Use a shorter horizon or the model auto, and check the factors' unit"
+        )
+    mean = rates[-1] + moves[-1]
+    today, forecast, low, high = (
+        quoted_from_continuous(each, compounding) for each in (rates[-1], mean, mean - reach, mean + reach)
+    )
+    stretch = 1 + forecast / compounding if compounding else 1.0
+    return RateForecast(today, forecast, std * stretch, low, high, tuple(warnings), model.name, reason)
+
+
+def _named_moves(
+    states: Floats, model: ForecastModel, horizon: int, loadings: Floats
+) -> tuple[Floats, list[str]]:
+    """The forecast moves by day, and what is to be said against the model."""
+    dynamics, warnings = fit_dynamics(states, model), []
     if (modulus := dynamics.moduli[0, 0]) > 1:
         warnings.append(
             f"the {model.name} forecast is unstable (largest root {modulus:.4f}, above 1): it extends a "
             "trend. Compare the random-walk model"
         )
+    if record := _backtest_if_possible(states, model, horizon):
+        warnings += _doubts_on_model(record, model, loadings)
+    moves = past_moves(states, model, horizon, loadings)
+    moves[-1] = loadings @ (dynamics.forecast(horizon)[0] - states[-1, :FACTORS])
+    return moves, warnings
+
+
+def _doubts_on_history(steps: int, horizon: int) -> list[str]:
+    if not steps:
+        return ["a band takes two consecutive days with a curve"]
+    if steps < max(MIN_STEPS, horizon):
+        return [f"the band rests on {steps + 1} observations, so it is rough"]
+    return []
+
+
+def _constant_std(
+    states: Floats, model: ForecastModel, horizon: int, loadings: Floats, band: str
+) -> tuple[Floats, list[str]]:
     if band == "backtest":
         backtest = _backtest_for_band(states, model, horizon)
-        std = backtest.rmse(loadings)
-        if backtest.is_rough:
-            warnings.append("the backtest's forecasts hold few separate errors, so the band is rough")
-        warnings += _doubts_on_model(backtest, model, loadings)
-    else:
-        variance = np.sum(loadings @ dynamics.forecast_covariance(horizon)[0] * loadings, axis=1)
-        std = np.sqrt(np.maximum(variance, 0))
-        if record := _backtest_if_possible(states, model, horizon):
-            warnings += _doubts_on_model(record, model, loadings) + _doubts_on_band(record, loadings, std)
-        else:
-            warnings.append("this history allows no backtest, so the band is unchecked and may be too narrow")
-    if not np.all(np.maximum(np.abs(mean - today), std) < ABSURD_MOVE):
-        raise FitError(
-            f"the {model.name} forecast or its error exceeds {ABSURD_MOVE:.0%} over {horizon} observations. "
-            "Use a shorter horizon or the random-walk model, and check the factors' unit"
-        )
-    reach = NormalDist().inv_cdf((1 + confidence) / 2) * std
-    today, forecast, low, high = (
-        quoted_from_continuous(rates, compounding) for rates in (today, mean, mean - reach, mean + reach)
-    )
-    stretch = 1 + forecast / compounding if compounding else 1.0
-    return RateForecast(today, forecast, std * stretch, low, high, tuple(warnings))
+        rough = "the backtest's forecasts hold few separate errors, so the band is rough"
+        return backtest.rmse(loadings), [rough] if backtest.is_rough else []
+    covariance = fit_dynamics(states, model).forecast_covariance(horizon)[0]
+    std = np.sqrt(np.maximum(np.sum(loadings @ covariance * loadings, axis=1), 0))
+    if record := _backtest_if_possible(states, model, horizon):
+        return std, _doubts_on_band(record, loadings, std)
+    return std, ["this history allows no backtest, so the band is unchecked and may be too narrow"]
 
 
 def _backtest_for_band(states: Floats, model: ForecastModel, horizon: int) -> Backtest:
     if (count := len(backtest_origins(states, horizon))) < MIN_ORIGINS:
-        raise InputError(
+        raise ShortHistoryError(
             f"band=backtest needs {MIN_ORIGINS} past forecasts and the history leaves {count}. "
-            "Give a longer history or a shorter horizon, or set band=model"
+            "Give a longer history or a shorter horizon, or set band=filtered"
         )
     return backtest_forecast(states, model, horizon)
 
@@ -104,7 +145,7 @@ def _doubts_on_model(backtest: Backtest, model: ForecastModel, loadings: Floats)
 
 def _doubts_on_band(backtest: Backtest, loadings: Floats, std: Floats) -> list[str]:
     if times := _excess(backtest.rmse(loadings), std, NARROW_BAND_RATIO):
-        return [f"the band may be too narrow: past errors were {times} std. band=backtest uses them instead"]
+        return [f"the band may be too narrow: past errors were {times} std. band=filtered uses them instead"]
     return []
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats, Ints
-from engine.errors import FitError
+from engine.errors import FitError, ShortHistoryError
 from engine.forecast.dynamics import (
     ForecastModel,
     complete_rows,
@@ -61,7 +61,7 @@ def compare_lags(var: Var, most: int) -> dict[str, Floats]:
     runs = _complete_runs(var.centred, most + 1)
     count = len(runs)
     if count < (needed := 2 * size * (most + 1)):
-        raise FitError(
+        raise ShortHistoryError(
             f"comparing {most} lags of {size} series needs {needed} days with that many before them, and "
             f"found {count}. Give a longer history or fewer lags"
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools, Days, Floats
+from engine.arrays import Bools, Days, Floats, Ints
 from engine.conventions.dates import Dates, as_days, day_in_month, is_month_end, month_and_day
 from engine.conventions.daycounts import day_count, year_fraction
 from engine.errors import InputError
@@ -18,7 +18,8 @@ class BondFlows:
 
     `times` (years, on the market's yield basis) and `amounts` (per 100) have shape (days, flows), with the
     next flow first and zeros after the last; `dates` is padded with NaT. On a day when the bond has
-    `matured` or is `unissued` the whole row is padding and nothing is accrued.
+    `matured` or is `unissued` the whole row is padding and nothing is accrued. `principal` is the part
+    of `amounts` that repays the face, and `balance` the face not yet repaid.
     """
 
     dates: Days
@@ -28,16 +29,12 @@ class BondFlows:
     accrual_start: Days
     matured: Bools
     unissued: Bools
+    principal: Floats
+    balance: Floats
 
     @property
     def outstanding(self) -> Bools:
         return ~(self.matured | self.unissued)
-
-    @property
-    def principal(self) -> Floats:
-        """The part of `amounts` that repays the face: it comes with each row's last flow."""
-        last = (self.amounts > 0).sum(axis=-1, keepdims=True) - 1
-        return np.where(np.arange(self.amounts.shape[-1]) == last, FACE, 0.0)
 
     @property
     def cash(self) -> CashFlows:
@@ -51,8 +48,14 @@ def bond_flows(bond: Bond, settle: Dates) -> BondFlows:
     cycle = _coupon_cycle(bond, earliest)
     paydays = _paydays(bond, cycle)
     starts = np.append(cycle[0] if bond.issue is None else earliest, paydays[:-1])
-    payments = _interest(bond, cycle, starts, paydays)
-    payments[-1] += FACE
+    if bond.issue is not None and bond.amortizations > len(paydays):
+        raise InputError(
+            f"{bond.amortizations} amortizations are more than the {len(paydays)} payments from the issue on "
+            f"{bond.issue} to {bond.maturity}. Check them, the dates and the frequency"
+        )
+    owed = _balances(bond, np.arange(len(paydays), -1, -1))
+    repaid = owed[:-1] - owed[1:]
+    payments = _interest(bond, cycle, owed[:-1], starts, paydays) + repaid
 
     matured, unissued = days >= maturity, days < earliest
     outstanding = ~(matured | unissued)
@@ -67,10 +70,12 @@ def bond_flows(bond: Bond, settle: Dates) -> BondFlows:
         dates=np.where(due, paydays[index], np.datetime64("NaT", "D")),
         times=np.where(due, times, 0.0),
         amounts=np.where(due, payments[index], 0.0),
-        accrued=np.where(outstanding, _interest(bond, cycle, starts[upcoming], days), 0.0),
+        accrued=np.where(outstanding, _interest(bond, cycle, owed[upcoming], starts[upcoming], days), 0.0),
         accrual_start=starts[upcoming],
         matured=matured,
         unissued=unissued,
+        principal=np.where(due, repaid[index], 0.0),
+        balance=np.where(outstanding, owed[upcoming], 0.0),
     )
 
 
@@ -88,6 +93,11 @@ def outstanding_flows(bond: Bond, settle: Dates) -> BondFlows:
     return flows
 
 
+def in_last_period(bond: Bond, settle: Dates) -> Bools:
+    """Whether one coupon period or less is left, even for a bond that pays no coupon."""
+    return np.atleast_1d(as_days(settle)) >= _coupon_cycle(bond, as_days(bond.maturity) - 1)[-2]
+
+
 def _coupon_cycle(bond: Bond, earliest: Days) -> Days:
     """The regular coupon dates, from one on or before `earliest` to the maturity."""
     maturity, step = as_days(bond.maturity), int(12 // bond.payments_per_year)
@@ -100,7 +110,8 @@ def _coupon_cycle(bond: Bond, earliest: Days) -> Days:
 
 def _paydays(bond: Bond, cycle: Days) -> Days:
     if bond.coupon == 0:
-        return cycle[-1:]
+        repayments = cycle[1:][-bond.amortizations :]
+        return repayments if bond.issue is None else repayments[repayments > as_days(bond.issue)]
     if bond.first_coupon is None:
         return cycle[1:] if bond.issue is None else cycle[cycle > as_days(bond.issue)]
     first = as_days(bond.first_coupon)
@@ -112,6 +123,15 @@ def _paydays(bond: Bond, cycle: Days) -> Days:
     return cycle[cycle >= first]
 
 
+def _balances(bond: Bond, payments_left: Ints) -> Floats:
+    """The face still owed: the value of the instalments left, at the bond's own rate."""
+    instalments = np.minimum(payments_left, bond.amortizations)
+    if bond.coupon == 0 or bond.amortizations == 1:
+        return FACE * instalments / bond.amortizations
+    decay = -np.log1p(bond.period_rate)
+    return FACE * np.expm1(decay * instalments) / np.expm1(decay * bond.amortizations)
+
+
 def _periods_elapsed(bond: Bond, cycle: Days, dates: Days) -> Floats:
     """Coupon periods since the cycle began, each day counting as a share of its own period."""
     basis = bond.conventions.accrual_basis
@@ -119,9 +139,9 @@ def _periods_elapsed(bond: Bond, cycle: Days, dates: Days) -> Floats:
     return period + day_count(cycle[period], dates, basis) / day_count(cycle[:-1], cycle[1:], basis)[period]
 
 
-def _interest(bond: Bond, cycle: Days, start: Days, end: Days) -> Floats:
+def _interest(bond: Bond, cycle: Days, owed: Floats, start: Days, end: Days) -> Floats:
     periods = _periods_elapsed(bond, cycle, end) - _periods_elapsed(bond, cycle, start)
-    return FACE * bond.coupon / bond.payments_per_year * periods
+    return owed * bond.period_rate * periods
 
 
 def _yield_years(bond: Bond, cycle: Days, dates: Days) -> Floats:

@@ -67,8 +67,21 @@ def tera(bond: Bond) -> float:
 
 
 def par_value(bond: Bond, settle: Dates) -> Floats:
-    """Chile's par value: 100 grown at the TERA since the last coupon."""
-    return FACE * (1 + tera(bond)) ** year_fraction(outstanding_flows(bond, settle).accrual_start, settle)
+    """Chile's par value: the face not yet repaid, grown at the TERA since the last payment."""
+    growth, flows = 1 + tera(bond), outstanding_flows(bond, settle)
+    return flows.balance * growth ** year_fraction(flows.accrual_start, settle)
+
+
+def dirty_from_simple_yield(flows: BondFlows, yields: float | Floats) -> Floats:
+    """In the last coupon period, at simple interest, as Excel's PRICE."""
+    return flows.amounts[:, 0] / (1 + yields * flows.times[:, 0])
+
+
+def simple_yield_from_dirty(flows: BondFlows, dirty_price: float | Floats) -> Floats:
+    """In the last coupon period, at simple interest, as Excel's YIELD."""
+    if (flows.times[:, 0] == 0).any():
+        raise InputError("the market counts no days to the maturity, so no yield gives that price")
+    return (flows.amounts[:, 0] / dirty_price - 1) / flows.times[:, 0]
 
 
 def quoted_from_dirty_price(bond: Bond, settle: Dates, dirty_price: float | Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Fixed-coupon bullet bonds as data, and the markets whose conventions they follow."""
+"""Fixed-coupon bonds as data, and the markets whose conventions they follow."""
 
 import math
 from dataclasses import dataclass
@@ -48,6 +48,9 @@ class Bond:
     Coupon dates run back from `maturity`. An `issue` between two of them makes the first coupon short,
     or long if `first_coupon` skips a date. Under `end_of_month`, a bond that matures on the last day of a
     month always pays on the last day. A zero-coupon bond may give its frequency as 0.
+
+    The last `amortizations` payments are level instalments of interest and principal; earlier ones pay
+    interest only. Amounts stay per 100 of the original face.
     """
 
     maturity: np.datetime64
@@ -57,6 +60,7 @@ class Bond:
     market: str = "generic"
     first_coupon: np.datetime64 | None = None
     end_of_month: bool | None = None
+    amortizations: int = 1
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.coupon) and self.coupon >= 0):
@@ -69,6 +73,12 @@ class Bond:
             raise InputError(f"the issue date {self.issue} must be before the maturity {self.maturity}")
         if self.first_coupon is not None and (self.issue is None or self.issue >= self.first_coupon):
             raise InputError(f"a first coupon on {self.first_coupon} needs an issue date before it")
+        if self.amortizations < 1:
+            raise InputError(
+                f"amortizations must be 1 (all repaid at maturity) or more, but found {self.amortizations}"
+            )
+        if self.amortizations > 1 and self.frequency == 0:
+            raise InputError(f"{self.amortizations} amortizations need a frequency, but it is 0")
 
     @property
     def conventions(self) -> Market:
@@ -78,3 +88,12 @@ class Bond:
     def payments_per_year(self) -> int:
         usual = self.conventions.frequency
         return self.frequency or usual
+
+    @property
+    def period_rate(self) -> float:
+        """The interest on 1 over a regular coupon period."""
+        periods = self.payments_per_year
+        # Chile's amortising bonds state an effective annual rate, unlike its bullets.
+        if self.amortizations > 1 and self.conventions.name == "chile":
+            return math.expm1(math.log1p(self.coupon) / periods)
+        return self.coupon / periods

@@ -1,19 +1,23 @@
 """A strategy followed through a history, one horizon after another, knowing only the past at each origin."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.curves.fit import fit_history
+from engine.curves.fit import extend_history, fit_history
 from engine.curves.panel import QuotePanel
 from engine.curves.plan import FitOptions
 from engine.curves.results import CurveHistory
-from engine.errors import InfeasibleError, InputError, RateDeskError
+from engine.errors import InfeasibleError, RateDeskError, ShortHistoryError
+from engine.portfolio.estimates import Fitter
 from engine.portfolio.holdings import Horizon
 from engine.portfolio.realised import Outcome, bill_return, realised_outcome
 from engine.portfolio.strategies import Decision, Strategy
+
+_ENOUGH_QUOTES = 4  # for a Nelson-Siegel curve, whatever the options
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class _Refitter:
         days = len(panel.prices)
         if model not in self._latest or len(self._latest[model].status) != days:
             if model in self._searched and days - self._searched[model][0] < self._every:
-                self._latest[model] = fit_history(panel, model, self._searched[model][1])
+                self._latest[model] = extend_history(self._latest[model], panel, self._searched[model][1])
             else:
                 self._latest[model] = fit_history(panel, model, options)
                 self._searched[model] = days, _with_common_values(options, self._latest[model])
@@ -72,11 +76,25 @@ def _with_common_values(options: FitOptions, history: CurveHistory) -> FitOption
 def origins_of(days: int, steps: int, warmup: int) -> range:
     """The first origin is the last day of the warm-up; each later one ends the period before it."""
     if days < warmup + steps:
-        raise InputError(
+        raise ShortHistoryError(
             f"the quotes have {days} days, but a warm-up of {warmup} and one horizon of {steps} take "
             f"{warmup + steps}. Give a longer history or a shorter horizon, or lower warmup="
         )
     return range(warmup - 1, days - steps, steps)
+
+
+def first_origin(panel: QuotePanel, strategy: Strategy, warmup: int, fit: Fitter) -> int:
+    """The last day of the warm-up or, if there is no curve by then, the first day that has one."""
+    most = np.maximum.accumulate(np.isfinite(panel.prices).sum(axis=1))
+    if most[warmup - 1] >= min(most[-1], _ENOUGH_QUOTES):
+        return warmup - 1
+    *earlier, last = [warmup - 1, *(warmup + np.flatnonzero(np.diff(most[warmup - 1 :]))).tolist()]
+    for day in earlier:
+        with suppress(RateDeskError):
+            strategy.curves(panel.select_days(slice(day + 1)), fit)
+            return int(day)
+    strategy.curves(panel.select_days(slice(last + 1)), fit)
+    return int(last)
 
 
 def walk_forward(

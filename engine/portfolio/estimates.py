@@ -11,14 +11,18 @@ from functools import partial
 import numpy as np
 
 from engine.arrays import Bools, Floats
+from engine.curves.curve import Curve
 from engine.curves.fit import fit_history
 from engine.curves.models.nelson_siegel import nelson_siegel_loadings
 from engine.curves.models.registry import model_named
 from engine.curves.panel import QuotePanel
 from engine.curves.plan import FitOptions
 from engine.curves.results import OK, CurveHistory
-from engine.errors import FitError, InputError, RateDeskError
-from engine.forecast.outlook import OutlookSettings, factor_outlook
+from engine.errors import FitError, InputError, RateDeskError, ShortHistoryError
+from engine.forecast.outlook import FactorOutlook, OutlookSettings, factor_outlook
+from engine.naming import listed
+from engine.portfolio.coverage import days_holding, well_covered
+from engine.portfolio.gaps import gap_history
 from engine.portfolio.holdings import Horizon, Loadings, ValuedBonds, dated_bonds
 from engine.portfolio.mispricing import MIN_STEPS, Mispricing, assess_gap, choose_model, fit_gap_reversion
 from engine.portfolio.moments import ReturnMoments, return_moments
@@ -32,6 +36,11 @@ NOT_QUOTED = "no quote on the last day"
 SHORT_HISTORY = "too short a history"
 EXACT_FIT = "priced exactly by the curve"
 NOT_STATIONARY = "gap not shown to revert"
+NOT_COVERED = "too few days with quotes near its maturity"
+
+# Nelson-Siegel's factors are forecast and matched. Of other models only the quoted bonds' prices are used,
+# and those do not depend on how well the parameters are told apart.
+_ABOUT_PARAMETERS = ("bound of", "as close as allowed", "a factor exceeds", "fewer distinct maturities")
 
 Fitter = Callable[[QuotePanel, str, FitOptions], CurveHistory]
 
@@ -56,6 +65,7 @@ class RiskEstimate:
     eligible: Bools
     moments: ReturnMoments
     warnings: tuple[str, ...]
+    model: str
 
 
 def fit_candidates(
@@ -86,18 +96,24 @@ def options_for(model: str, models: Sequence[str], options: FitOptions) -> FitOp
 
 
 def estimate_gains(
-    panel: QuotePanel, histories: Sequence[CurveHistory], horizon: Horizon, *, fixed: bool = False
+    panel: QuotePanel,
+    histories: Sequence[CurveHistory],
+    horizon: Horizon,
+    *,
+    fixed: bool = False,
+    adjusted: bool = True,
 ) -> GainEstimate:
     """Each bond's expected gain as its gap to the curve reverts, under the model that suits it best.
 
     `fixed` says that the user chose the one model; a gain then stands even if the unit-root test doubts it.
+    `adjusted` is `gap_history`'s.
     """
     for history in histories:
         _check_last_day(history)
     status = _availability(panel)
     eligible = np.array([state == OK for state in status])
-    gaps = [panel.prices - history.model_prices for history in histories]
-    chosen, changes = [], []
+    gaps, aged = zip(*(gap_history(panel, history, adjusted=adjusted) for history in histories), strict=True)
+    chosen, changes, shrinks = [], [], []
     for column in np.flatnonzero(eligible):
         candidates = [assess_gap(gap[:, column]) for gap in gaps]
         choice = choose_model(candidates)
@@ -105,13 +121,16 @@ def estimate_gains(
         believed = candidates[choice or 0] if choice is not None or fixed else None
         chosen.append(choice or 0)
         changes.append(believed.reversion.expected_change(horizon.steps) if believed else 0.0)
+        shrinks.append(believed is not None and aged[choice or 0][column])
     if all(status[column] == SHORT_HISTORY for column in np.flatnonzero(eligible)):
         raise _too_short(panel)
 
-    bonds = _value(panel, eligible, [histories[index] for index in chosen])
+    bonds = _value(panel, eligible, [histories[index].curve(-1) for index in chosen])
     redeemed = _redeemed(panel, horizon)
-    # A bond that is redeemed pays its flows in full: its gap closes whatever its history.
-    gains = np.where(redeemed[eligible], bonds.model_prices - bonds.prices, changes) / bonds.prices
+    today = bonds.prices - bonds.model_prices
+    # An aged bond's gap goes on shrinking. One that is redeemed pays in full, whatever its history.
+    expected = np.where(shrinks, (today + changes) * bonds.duration_left(horizon.years) - today, changes)
+    gains = np.where(redeemed[eligible], bonds.model_prices - bonds.prices, expected) / bonds.prices
     status = [
         OK if closes and held else state
         for state, closes, held in zip(status, redeemed, eligible, strict=True)
@@ -139,15 +158,19 @@ def estimate_risk(
     *,
     exposure: str = "exact",
     residual_risk: bool = True,
+    adjusted: bool = True,
 ) -> RiskEstimate:
-    """Means and covariances over the horizon. `macro` has a row for each of the panel's days."""
+    """Means and covariances over the horizon. `macro` has a row for each of the panel's days.
+
+    `adjusted` keeps to the days whose quotes held the bonds, and restates the gaps of aged bonds.
+    """
     loadings = factor_loadings(history)
     _check_last_day(history)
     status = _availability(panel)
-    outlook = factor_outlook(history.factors, horizon.steps, settings, macro)
-    gap_variances = np.zeros(len(status))
+    gap_variances, aged = np.zeros(len(status)), np.zeros(len(status), dtype=bool)
+    gaps = np.zeros(panel.prices.shape)
     if residual_risk:
-        gaps = panel.prices - history.model_prices
+        gaps, aged = gap_history(panel, history, adjusted=adjusted)
         for column in np.flatnonzero(np.isfinite(gaps[-1]) & ~_redeemed(panel, horizon)):
             if reversion := fit_gap_reversion(gaps[:, column]):
                 gap_variances[column] = reversion.variance(horizon.steps)
@@ -157,14 +180,43 @@ def estimate_risk(
     eligible = np.array([state == OK for state in status])
     if not eligible.any():
         raise _too_short(panel)
-    bonds = _value(panel, eligible, [history] * int(eligible.sum()))
-    moments = return_moments(
-        bonds, history.factors[-1], loadings, outlook, horizon, gap_variances[eligible], exposure
+    curve, days = history.curve(-1), history.fitted
+    if adjusted:
+        candidates = _value(panel, eligible, [curve] * int(eligible.sum()))
+        held = days_holding(panel, history, loadings, candidates, horizon.years)
+        kept, days = well_covered(held, history.fitted, horizon.steps, settings.origins_needed)
+        for column in np.flatnonzero(eligible)[~kept]:
+            status[column], eligible[column] = NOT_COVERED, False
+    bonds = _value(panel, eligible, [curve] * int(eligible.sum()))
+    outlook = _outlook_from(days, history, horizon, settings, loadings(bonds.durations), macro)
+    left = np.where(aged[eligible], bonds.duration_left(horizon.years), 1)
+    own_risk, gaps = gap_variances[eligible] * left**2, gaps[:, eligible] * left
+    moments = return_moments(bonds, history.factors[-1], loadings, outlook, horizon, own_risk, exposure, gaps)
+    left_out = dict.fromkeys((NOT_COVERED, SHORT_HISTORY, NOT_QUOTED), "no weight is given")
+    warnings = moments.warnings + _describe(panel, status, left_out) + _curve_warnings(history)
+    return RiskEstimate(tuple(status), eligible, moments, warnings, outlook.model)
+
+
+def _outlook_from(
+    days: Bools,
+    history: CurveHistory,
+    horizon: Horizon,
+    settings: OutlookSettings,
+    loadings: Floats,
+    macro: Floats | None,
+) -> FactorOutlook:
+    factors = np.where(days[:, None], history.factors, np.nan)
+    if days.sum() == history.fitted.sum():
+        return factor_outlook(factors, horizon.steps, settings, loadings, macro)
+    used = (
+        f"risk is estimated from the {days.sum()} of {history.fitted.sum()} days whose quotes held the curve "
+        "at the maturities of today's bonds"
     )
-    left_out = _describe(panel, status, dict.fromkeys((NOT_QUOTED, SHORT_HISTORY), "no weight is given"))
-    return RiskEstimate(
-        tuple(status), eligible, moments, moments.warnings + left_out + _curve_warnings(history)
-    )
+    try:
+        outlook = factor_outlook(factors, horizon.steps, settings, loadings, macro)
+    except ShortHistoryError as error:
+        raise ShortHistoryError(f"{used}: {error}") from None
+    return replace(outlook, warnings=(*outlook.warnings, used))
 
 
 def factor_loadings(history: CurveHistory) -> Loadings:
@@ -181,6 +233,13 @@ def factor_loadings(history: CurveHistory) -> Loadings:
             "Use lambda=common or a number"
         )
     return partial(nelson_siegel_loadings, decay=float(decays[-1]))
+
+
+def bonds_on_curve(panel: QuotePanel, history: CurveHistory, day: int) -> tuple[Bools, ValuedBonds]:
+    """Which bonds are quoted on a day, and those valued on its curve."""
+    then = panel.select_days(day)
+    quoted = np.isfinite(then.prices[0])
+    return quoted, _value(then, quoted, [history.curve(day)] * int(quoted.sum()))
 
 
 def _check_last_day(history: CurveHistory) -> None:
@@ -208,10 +267,10 @@ def _redeemed(panel: QuotePanel, horizon: Horizon) -> Bools:
     return dated_bonds(panel) & (_last_flows(panel)[0].max(axis=1) <= horizon.years)
 
 
-def _value(panel: QuotePanel, eligible: Bools, histories: Sequence[CurveHistory]) -> ValuedBonds:
-    """The eligible bonds on the last day, each on the curve of its own entry in `histories`."""
+def _value(panel: QuotePanel, eligible: Bools, curves: Sequence[Curve]) -> ValuedBonds:
+    """The eligible bonds on the last day, each on its own curve."""
     times, amounts = (flows[eligible] for flows in _last_flows(panel))
-    discounts = np.array([history.curve(-1).discount(t) for history, t in zip(histories, times, strict=True)])
+    discounts = np.array([curve.discount(t) for curve, t in zip(curves, times, strict=True)])
     names = tuple(name for name, held in zip(panel.names, eligible, strict=True) if held)
     return ValuedBonds(names, times, amounts * discounts, panel.prices[-1, eligible])
 
@@ -223,8 +282,8 @@ def _why_no_signal(candidates: Sequence[Mispricing | None]) -> str:
     return EXACT_FIT if all(candidate.reversion.exact for candidate in assessed) else NOT_STATIONARY
 
 
-def _too_short(panel: QuotePanel) -> InputError:
-    return InputError(
+def _too_short(panel: QuotePanel) -> ShortHistoryError:
+    return ShortHistoryError(
         f"no bond has the {MIN_STEPS + 1} consecutive quotes needed to estimate its gap to the curve "
         f"(the history has {len(panel.prices)} days). Give a longer history"
     )
@@ -234,9 +293,13 @@ def _describe(panel: QuotePanel, status: Sequence[str], consequences: dict[str, 
     warnings = []
     for state, consequence in consequences.items():
         if names := [name for name, found in zip(panel.names, status, strict=True) if found == state]:
-            warnings.append(f"{', '.join(names)}: {state}, so {consequence}")
+            warnings.append(f"{listed(names)}: {state}, so {consequence}")
     return tuple(warnings)
 
 
 def _curve_warnings(history: CurveHistory) -> tuple[str, ...]:
-    return tuple(f"{history.model.name} (see RD_CURVE_HISTORY): {warning}" for warning in history.warnings)
+    return tuple(
+        f"{history.model.name} (see RD_CURVE_HISTORY): {warning}"
+        for warning in history.warnings
+        if history.model.name == FACTOR_MODEL or not any(mark in warning for mark in _ABOUT_PARAMETERS)
+    )

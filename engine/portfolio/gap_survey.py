@@ -16,6 +16,7 @@ from engine.portfolio.estimates import (
     SHORT_HISTORY,
     estimate_gains,
 )
+from engine.portfolio.gaps import gap_history
 from engine.portfolio.holdings import Horizon
 from engine.portfolio.mispricing import Mispricing, assess_gap
 
@@ -38,16 +39,17 @@ class SurveyedGap:
 
 
 def survey_gaps(
-    panel: QuotePanel, histories: Sequence[CurveHistory], *, fixed: bool = False
+    panel: QuotePanel, histories: Sequence[CurveHistory], *, fixed: bool = False, adjusted: bool = True
 ) -> tuple[list[SurveyedGap], tuple[str, ...]]:
     """By bond, then by model; and the warnings. `fixed` says that the user chose the one model."""
     # The choice is the optimiser's own, and is the same for any horizon.
-    estimate = estimate_gains(panel, histories, Horizon(1), fixed=fixed)
+    estimate = estimate_gains(panel, histories, Horizon(1), fixed=fixed, adjusted=adjusted)
     used = dict(zip(np.flatnonzero(estimate.eligible).tolist(), estimate.models, strict=True))
+    all_gaps = [gap_history(panel, history, adjusted=adjusted)[0] for history in histories]
     survey = []
     for column, name in enumerate(panel.names):
-        for history in histories:
-            gaps, model = panel.prices[:, column] - history.model_prices[:, column], history.model.name
+        for history, its_gaps in zip(histories, all_gaps, strict=True):
+            gaps, model = its_gaps[:, column], history.model.name
             found = assess_gap(gaps)
             status = estimate.status[column]
             if status not in (MATURED, NOT_OUTSTANDING, NOT_QUOTED):

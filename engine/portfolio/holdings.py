@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Bools, Floats, Ints
+from engine.curves.compounding import continuous_from_quoted
 from engine.curves.panel import QuotePanel
+from engine.curves.results import CurveHistory
 from engine.errors import InputError
 
 Loadings = Callable[[Floats], Floats]
@@ -16,6 +18,16 @@ Loadings = Callable[[Floats], Floats]
 def dated_bonds(panel: QuotePanel) -> Bools:
     """The bonds whose flows draw nearer. The others are benchmarks: a new bond of one maturity each day."""
     return np.asarray((panel.times[0] != panel.times[-1]).any(axis=1))
+
+
+def timed_values(panel: QuotePanel, history: CurveHistory) -> tuple[Ints, Floats, Floats]:
+    """For every flow of every fitted quote: the quote's flat index, the time, and time x present value."""
+    rates = continuous_from_quoted(history.market_yields, panel.compounding)
+    quoted = np.isfinite(rates) & history.fitted[:, None]
+    due = quoted[..., None] & (panel.times > 0) & (panel.amounts != 0)
+    times, amounts = (np.broadcast_to(flows, due.shape)[due] for flows in (panel.times, panel.amounts))
+    quotes = np.flatnonzero(due) // due.shape[-1]
+    return quotes, times, times * amounts * np.exp(-rates.ravel()[quotes] * times)
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,10 @@ class ValuedBonds:
     @property
     def durations(self) -> Floats:
         return self.average(self.times)
+
+    def duration_left(self, years: float) -> Floats:
+        """The share of each bond's sensitivity to its yield that remains after `years`."""
+        return self.average(np.maximum(self.times - years, 0)) / self.durations
 
     def m2(self, years: float) -> Floats:
         """The dispersion of each bond's flows about a horizon, in years squared."""

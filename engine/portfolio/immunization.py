@@ -20,6 +20,10 @@ from engine.portfolio.linear_program import minimise
 MATCHES = ("duration", "m2", "factors")
 
 
+class UnreachableHorizonError(InfeasibleError):
+    """No portfolio within the limits is immunized to this horizon."""
+
+
 @dataclass(frozen=True)
 class Immunization:
     """What to match, and an optional ceiling on M-squared in years squared."""
@@ -55,15 +59,7 @@ def immunize(
     durations = bonds.model_to_market * bonds.durations
     m2 = bonds.model_to_market * bonds.m2(horizon.years)
     warnings = []
-    if form.match == "factors":
-        if loadings is None:
-            raise InputError("match=factors needs the Nelson-Siegel loadings")
-        exposures = bonds.average(bonds.times[..., None] * loadings(bonds.times))
-        matched = bonds.model_to_market * exposures.T
-        wanted = horizon.years * loadings(np.array([horizon.years]))[0]
-    else:
-        matched, wanted = (durations if form.match == "duration" else m2)[None], np.array([horizon.years])
-    rows, targets = np.vstack([np.ones(len(gains)), matched]), np.concatenate([[1.0], wanted])
+    rows, targets = _constraints(bonds, horizon.years, form, loadings)
     bounds = limits.bounds
 
     tightest = minimise(m2, rows, targets, bounds)
@@ -72,7 +68,7 @@ def immunize(
             raise _unmatched_factors(rows, targets, horizon, limits)
         raise (_unmatched_duration if form.match == "duration" else _unmatched_m2)(bonds, horizon, limits)
     if form.max_m2 is not None and m2 @ tightest > form.max_m2 + TOLERANCE:
-        raise InfeasibleError(
+        raise UnreachableHorizonError(
             f"max_m2 is {form.max_m2:g}, but the least M-squared of a portfolio immunized to this horizon "
             f"is {m2 @ tightest:.6g}. Raise max_m2 to {np.ceil(m2 @ tightest * 1e4) / 1e4:.4f}, "
             "or add bonds that mature near the horizon"
@@ -100,6 +96,28 @@ def immunize(
     )
 
 
+def can_immunize(
+    bonds: ValuedBonds, years: float, limits: WeightLimits, form: Immunization, loadings: Loadings | None
+) -> bool:
+    m2 = bonds.model_to_market * bonds.m2(years)
+    tightest = minimise(m2, *_constraints(bonds, years, form, loadings), limits.bounds)
+    return tightest is not None and (form.max_m2 is None or bool(m2 @ tightest <= form.max_m2 + TOLERANCE))
+
+
+def _constraints(
+    bonds: ValuedBonds, years: float, form: Immunization, loadings: Loadings | None
+) -> tuple[Floats, Floats]:
+    """Rows and targets, with rows @ weights = targets."""
+    if form.match == "factors":
+        if loadings is None:
+            raise InputError("match=factors needs the Nelson-Siegel loadings")
+        matched = bonds.average(bonds.times[..., None] * loadings(bonds.times)).T
+        wanted = years * loadings(np.array([years]))[0]
+    else:
+        matched, wanted = bonds.durations if form.match == "duration" else bonds.m2(years), np.array([years])
+    return np.vstack([np.ones(len(bonds.names)), bonds.model_to_market * matched]), np.append(1.0, wanted)
+
+
 def _least_dispersed(
     m2: Floats, rows: Floats, targets: Floats, bounds: Floats, ceiling: tuple[Floats, Floats] | None
 ) -> Floats | None:
@@ -110,21 +128,23 @@ def _least_dispersed(
     return minimise(-m2, rows, targets, bounds) if weights is None else weights
 
 
-def _unmatched_duration(bonds: ValuedBonds, horizon: Horizon, limits: WeightLimits) -> InfeasibleError:
+def _unmatched_duration(
+    bonds: ValuedBonds, horizon: Horizon, limits: WeightLimits
+) -> UnreachableHorizonError:
     durations = bonds.model_to_market * bonds.durations
     low, high = limits.reach(durations)
     first, last = max(1, int(np.ceil(low * horizon.periods))), int(np.floor(high * horizon.periods))
     reachable = (
         f"Choose a horizon from {first} to {last} observations, or" if first <= last else "To match it,"
     )
-    return InfeasibleError(
+    return UnreachableHorizonError(
         f"no portfolio's duration matches the horizon of {horizon.steps} observations "
         f"({horizon.years:.4g} years): durations from {low:.4g} to {high:.4g} years can be reached. "
         f"{reachable} {limits.remedy(durations, horizon.years)}"
     )
 
 
-def _unmatched_m2(bonds: ValuedBonds, horizon: Horizon, limits: WeightLimits) -> InfeasibleError:
+def _unmatched_m2(bonds: ValuedBonds, horizon: Horizon, limits: WeightLimits) -> UnreachableHorizonError:
     def m2(years: float) -> Floats:
         return bonds.model_to_market * bonds.m2(years)
 
@@ -141,7 +161,7 @@ def _unmatched_m2(bonds: ValuedBonds, horizon: Horizon, limits: WeightLimits) ->
     )
     low, high = limits.reach(m2(horizon.years))
     reachable = "No horizon works" if nearest is None else f"The nearest horizon that works is {nearest}"
-    return InfeasibleError(
+    return UnreachableHorizonError(
         f"match=m2 needs an M-squared of {horizon.years:.4g} at the horizon of {horizon.steps} observations, "
         f"where only {low:.4g} to {high:.4g} can be reached. {reachable}. Use match=duration, or "
         f"{limits.remedy(m2(horizon.years), horizon.years)}"
@@ -150,22 +170,24 @@ def _unmatched_m2(bonds: ValuedBonds, horizon: Horizon, limits: WeightLimits) ->
 
 def _unmatched_factors(
     rows: Floats, targets: Floats, horizon: Horizon, limits: WeightLimits
-) -> InfeasibleError:
+) -> UnreachableHorizonError:
     problem = (
         "match=factors cannot copy the level, slope and curvature exposures of a zero-coupon bond "
         f"maturing in {horizon.steps} observations"
     )
     if (needed := _least_short_limit(rows, targets, limits.caps)) is not None:
-        return InfeasibleError(
+        return UnreachableHorizonError(
             f"{problem} with short_limit={_as_typed(limits.short_limit)}. "
             f"It can with short_limit={_as_typed(needed)}; or use match=duration"
         )
     if (needed := _least_short_limit(rows, targets, limits.uncapped().caps)) is not None:
-        return InfeasibleError(
+        return UnreachableHorizonError(
             f"{problem} under these max_weight caps, whatever is sold short. Without caps it can with "
             f"short_limit={_as_typed(needed)}; or use match=duration"
         )
-    return InfeasibleError(f"{problem}: it takes four bonds of different maturities. Use match=duration")
+    return UnreachableHorizonError(
+        f"{problem}: it takes four bonds of different maturities. Use match=duration"
+    )
 
 
 def _as_typed(share: float) -> str:

@@ -37,6 +37,12 @@ def minimum_variance(
     return replace(portfolio, warnings=(*warnings, *_false_safety(moments, portfolio)))
 
 
+def equal_weight_target(moments: ReturnMoments, limits: WeightLimits) -> float | None:
+    """What equal weights expect, or the most that the limits allow; None if the least risk earns as much."""
+    target = min(float(moments.mean.mean()), limits.reach(moments.mean)[1])
+    return target if target > least_variance_at(moments, limits).expected_return + TOLERANCE else None
+
+
 def efficient_frontier(moments: ReturnMoments, limits: WeightLimits, points: int) -> list[EfficientPortfolio]:
     """Evenly spaced in expected return, from the least risky portfolio to the highest that can be reached."""
     safest, highest = minimum_variance(moments, limits), limits.reach(moments.mean)[1]

@@ -12,6 +12,7 @@ from engine.arrays import Floats
 from engine.errors import unknown_name
 from engine.forecast.outlook import FactorOutlook
 from engine.portfolio.holdings import Horizon, Loadings, ValuedBonds
+from engine.portfolio.risk import filtered_covariance
 
 EXPOSURES = ("exact", "first-order")
 # A forecast must be this much worse than the random walk before that is worth a warning.
@@ -39,8 +40,12 @@ def return_moments(
     horizon: Horizon,
     gap_variances: Floats,
     exposure: str = "exact",
+    gaps: Floats | None = None,
 ) -> ReturnMoments:
-    """`factors` are today's; `gap_variances` are of each price about the curve at the horizon, per 100."""
+    """`factors` are today's; `gap_variances` are of each price about the curve at the horizon, per 100.
+
+    `gaps`, (days, bonds), is their history, which filtered risk needs.
+    """
     if exposure not in EXPOSURES:
         raise unknown_name("exposure", exposure, EXPOSURES)
     remaining = bonds.times - horizon.years
@@ -48,9 +53,13 @@ def return_moments(
     rates_today = loadings(bonds.times) @ factors
     sensitivities = -bonds.average(exposed_years[..., None] * loadings(np.abs(remaining)))
     mean = bonds.average(rates_today * (horizon.years + exposed_years)) + sensitivities @ outlook.mean
-    covariance = sensitivities @ outlook.covariance @ sensitivities.T + np.diag(
-        gap_variances / bonds.prices**2
-    )
+    own = gap_variances / bonds.prices**2
+    if (past := outlook.past) and gaps is not None:
+        covariance = filtered_covariance(
+            past.factors, past.moves, sensitivities, gaps / bonds.prices, own, horizon.steps, past.origins
+        )
+    else:
+        covariance = sensitivities @ outlook.covariance @ sensitivities.T + np.diag(own)
     return ReturnMoments(mean, covariance, outlook.warnings + _lost_backtest(bonds, outlook, sensitivities))
 
 
@@ -65,5 +74,5 @@ def _lost_backtest(bonds: ValuedBonds, outlook: FactorOutlook, sensitivities: Fl
     return (
         f"the forecast lost to the random walk in the backtest for {len(lost)} of {len(errors)} bonds "
         f"({bonds.names[worst]}: return error {errors[worst]:.2%} against {benchmark[worst]:.2%}). "
-        "Compare forecast=random-walk",
+        "Compare forecast=auto",
     )

@@ -25,16 +25,27 @@ class Outcome:
     stale: Bools
 
 
-def latest_curve(history: CurveHistory, day: int) -> Curve:
-    """The curve of that day, or of the last day before it that has one."""
+def _latest_fitted(history: CurveHistory, day: int) -> int:
+    """That day, or the last before it that has a curve."""
     fitted = np.flatnonzero(history.fitted[: day + 1])
     if not len(fitted):
         raise FitError(f"the first {day + 1} days have no {history.model.name} curve. Raise warmup=")
-    return history.curve(int(fitted[-1]))
+    return int(fitted[-1])
+
+
+def latest_curve(history: CurveHistory, day: int) -> Curve:
+    return history.curve(_latest_fitted(history, day))
+
+
+def _zero_rates(history: CurveHistory, day: int, times: Floats) -> Floats:
+    return np.asarray(-np.log(history.curve(day).discount(times)) / times)
 
 
 def bill_return(history: CurveHistory, day: int, years: float) -> float:
-    return 1 / float(latest_curve(history, day).discount(np.array([years]))[0]) - 1
+    """The rate is held flat beyond the day's quotes, where the curve is only a guess."""
+    day = _latest_fitted(history, day)
+    held = np.clip([years], history.shortest[day], history.longest[day])
+    return float(np.expm1(years * _zero_rates(history, day, held)[0]))
 
 
 def realised_outcome(panel: QuotePanel, history: CurveHistory, origin: int, horizon: Horizon) -> Outcome:
@@ -60,9 +71,19 @@ def realised_outcome(panel: QuotePanel, history: CurveHistory, origin: int, hori
             quoted = int(np.flatnonzero(np.isfinite(panel.prices[: end + 1, bond]))[-1])
             spread = _spread(panel, latest_curve(history, quoted), quoted, bond)
             discounts = latest_curve(history, end).discount(later_times) * np.exp(-spread * later_times)
+            if quoted < end:
+                discounts *= np.exp(later_times * _unheld_move(history, quoted, end, later_times))
             kept[bond], stale[bond] = later_amounts @ discounts, quoted < end
     prices = np.nan_to_num(panel.prices[origin], nan=1.0)
     return Outcome(kept / prices, paid / prices, stale)
+
+
+def _unheld_move(history: CurveHistory, start: int, end: int, times: Floats) -> Floats:
+    """By how much rates moved more than the nearest rate that both days' quotes held."""
+    days = [_latest_fitted(history, start), _latest_fitted(history, end)]
+    held = np.clip(times, history.shortest[days].max(), history.longest[days].min())
+    before, after = (_zero_rates(history, day, times) - _zero_rates(history, day, held) for day in days)
+    return after - before
 
 
 def _flows(panel: QuotePanel, day: int, bond: int) -> tuple[Floats, Floats]:

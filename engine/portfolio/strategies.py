@@ -12,6 +12,7 @@ from engine.forecast.outlook import OutlookSettings
 from engine.portfolio.estimates import (
     FACTOR_MODEL,
     Fitter,
+    bonds_on_curve,
     estimate_gains,
     estimate_risk,
     factor_loadings,
@@ -19,6 +20,7 @@ from engine.portfolio.estimates import (
     options_for,
 )
 from engine.portfolio.holdings import Horizon
+from engine.portfolio.horizons import about_a_month, reachable_horizon
 from engine.portfolio.immunization import Immunization, immunize
 from engine.portfolio.limits import WeightLimits
 from engine.portfolio.minimum_variance import minimum_variance
@@ -33,6 +35,7 @@ class Decision:
     predicted_return: float
     predicted_volatility: float = np.nan
     warnings: tuple[str, ...] = ()
+    model: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,23 @@ class MinimumVarianceStrategy:
     target: float | None = None
     exposure: str = "exact"
     residual_risk: bool = True
+    adjusted: bool = True
 
     def curves(self, panel: QuotePanel, fit: Fitter) -> CurveHistory:
         return fit(panel, FACTOR_MODEL, self.fit_options)
 
+    def usual_horizon(self, panel: QuotePanel, periods: float, fit: Fitter) -> Horizon:
+        return about_a_month(periods)
+
     def decide(self, panel: QuotePanel, curves: CurveHistory, horizon: Horizon, fit: Fitter) -> Decision:
         estimate = estimate_risk(
-            panel, curves, horizon, self.outlook, exposure=self.exposure, residual_risk=self.residual_risk
+            panel,
+            curves,
+            horizon,
+            self.outlook,
+            exposure=self.exposure,
+            residual_risk=self.residual_risk,
+            adjusted=self.adjusted,
         )
         best = minimum_variance(estimate.moments, _among(self.limits, estimate.eligible), self.target)
         return Decision(
@@ -57,6 +70,7 @@ class MinimumVarianceStrategy:
             float(np.expm1(best.expected_return)),
             best.volatility,
             best.warnings + estimate.warnings,
+            estimate.model,
         )
 
 
@@ -66,13 +80,23 @@ class ImmunizedStrategy:
     fit_options: FitOptions
     models: tuple[str, ...]
     form: Immunization
+    adjusted: bool = True
 
     def curves(self, panel: QuotePanel, fit: Fitter) -> CurveHistory:
         return fit(panel, FACTOR_MODEL, options_for(FACTOR_MODEL, self.models, self.fit_options))
 
+    def usual_horizon(self, panel: QuotePanel, periods: float, fit: Fitter) -> Horizon:
+        """From the last day that has a curve. Reach hardly depends on the model, and not on the gains."""
+        curves = self.curves(panel, fit)
+        eligible, bonds = bonds_on_curve(panel, curves, int(np.flatnonzero(curves.fitted)[-1]))
+        loadings = factor_loadings(curves) if self.form.match == "factors" else None
+        return reachable_horizon(bonds, periods, _among(self.limits, eligible), self.form, loadings)
+
     def decide(self, panel: QuotePanel, curves: CurveHistory, horizon: Horizon, fit: Fitter) -> Decision:
         histories, unfitted = fit_candidates(panel, self.models, self.fit_options, fit)
-        estimate = estimate_gains(panel, histories, horizon, fixed=len(self.models) == 1)
+        estimate = estimate_gains(
+            panel, histories, horizon, fixed=len(self.models) == 1, adjusted=self.adjusted
+        )
         loadings = factor_loadings(curves) if self.form.match == "factors" else None
         limits = _among(self.limits, estimate.eligible)
         best = immunize(estimate.bonds, estimate.gains, horizon, limits, self.form, loadings)

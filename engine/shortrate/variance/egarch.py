@@ -6,10 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Floats
-from engine.shortrate.distributions import Distribution
-from engine.shortrate.parameters import Parameter, Values
+from engine.shortrate.variance.distributions import Distribution
 from engine.shortrate.variance.garch import ALPHA, BETA, Constant
-from engine.shortrate.variance.recursion import Recursion, Slope, Slopes, newton_path
+from engine.shortrate.variance.parameters import Parameter, Values
+from engine.shortrate.variance.recursion import Recursion, Slopes
+from engine.shortrate.variance.solvers import Slope, newton_path
 
 # The normal's E|z| centres the size term under every distribution, as in arch. It only moves omega.
 MEAN_SIZE = math.sqrt(2 / math.pi)
@@ -75,6 +76,11 @@ class Exponential(Recursion):
 
     def presample(self, values: Values, shock: float, variance: float) -> tuple[float, float]:
         return math.log(variance), MEAN_SIZE * shock
+
+    def first_state(self, values: Values, state: float, shock: float) -> float:
+        # gamma cancels between the rise and the fall, and plain floats are quicker than arrays of two.
+        size = shock * math.exp(-0.5 * state) - MEAN_SIZE
+        return values["omega"] + values["alpha"] * size + values["beta"] * state
 
     def log_variance(self, values: Values, state: Floats) -> Floats:
         return state

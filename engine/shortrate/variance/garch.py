@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Floats
-from engine.shortrate.distributions import Distribution
-from engine.shortrate.parameters import Parameter, Values
-from engine.shortrate.variance.recursion import Recursion, Slope, Slopes, newton_path
+from engine.shortrate.variance.distributions import Distribution
+from engine.shortrate.variance.parameters import Parameter, Values
+from engine.shortrate.variance.recursion import Recursion, Slopes
+from engine.shortrate.variance.solvers import Slope, newton_path
 
 OMEGA = Parameter("omega", 1e-10, 1e3, default=1e-10)
 ALPHA = Parameter("alpha", 0.0, 20.0)
@@ -197,7 +198,7 @@ class AsymmetricPower(PowerRecursion):
 
     def step(self, values: Values, state: Floats, shock: Floats) -> Floats:
         news = np.abs(shock) - values["gamma"] * shock
-        return values["omega"] + values["alpha"] * news ** values["delta"] + values["beta"] * state
+        return values["omega"] + values["beta"] * state + values["alpha"] * news ** values["delta"]
 
     def slopes(self, values: Values, state: Floats, shock: Floats) -> Slopes:
         alpha, gamma, delta = values["alpha"], values["gamma"], values["delta"]

@@ -1,19 +1,17 @@
 """What a variance equation must supply for the estimator and the simulator to serve it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.shortrate.distributions import Distribution
-from engine.shortrate.parameters import Parameter, Values
+from engine.shortrate.variance.distributions import Distribution
+from engine.shortrate.variance.parameters import Parameter, Values
+from engine.shortrate.variance.solvers import Slope, accumulate
 
-Slope = Floats | float
-NEWTON_STEPS = 7
-NEWTON_TOLERANCE = 1e-7
-"""On the last correction; the error left is about its square."""
+__all__ = ["Recursion", "Slopes", "accumulate"]
 
 
 class Slopes(NamedTuple):
@@ -56,10 +54,13 @@ class Recursion(ABC):
     def path(self, values: Values, first: float, shocks: Floats, added: Floats) -> Floats:
         """`first` and the state after each shock, with `added` put into each step.
 
-        This form holds for a step that is beta x state plus a function of the shock.
+        This form holds for a step that is beta x state plus a function of the shock, and takes rows of
+        shocks too.
         """
-        drive = self.step(values, np.zeros(1), shocks) + added
-        return accumulate(values["beta"], np.concatenate(([first], drive))[None])[0]
+        drive = np.empty((*shocks.shape[:-1], shocks.shape[-1] + 1))
+        drive[..., 0] = first
+        np.add(self.step(values, np.zeros(1), shocks), added, out=drive[..., 1:])
+        return accumulate(values["beta"], drive)
 
     def path_near(self, values: Values, first: float, shocks: Floats, added: Floats, guess: Floats) -> Floats:
         """The same as `path`, for equations that find it faster from the path at nearby values."""
@@ -68,6 +69,11 @@ class Recursion(ABC):
     def presample(self, values: Values, shock: float, variance: float) -> tuple[float, float]:
         """The state and the size of shock before the first observation."""
         return variance ** (self.power(values) / 2), shock
+
+    def first_state(self, values: Values, state: float, shock: float) -> float:
+        """The mean step from the presample, where a rise and a fall of `shock` are equally likely."""
+        rise, fall = self.step(values, np.array([state, state]), np.array([shock, -shock])).tolist()
+        return float(rise + fall) / 2
 
     def log_variance(self, values: Values, state: Floats) -> Floats:
         return 2 / self.power(values) * np.log(state)
@@ -91,39 +97,8 @@ class Recursion(ABC):
             return None
         drive = np.full(horizon, self.step(values, np.zeros(1), np.zeros(1))[0])
         drive[0] = first
-        return accumulate(self.persistence(values, distribution, np.ones(1)), drive[None])[0]
+        return accumulate(self.persistence(values, distribution, np.ones(1)), drive)
 
     def asymmetry_ratio(self, values: Values) -> float | None:
         """The effect of a rise on the variance over that of an equal fall, where size does not matter."""
         return None
-
-
-def newton_path(
-    tangent: Callable[[Floats], tuple[Floats, Floats]], first: float, guess: Floats
-) -> Floats | None:
-    """Solve a nonlinear recursion for all periods at once; None if `guess` is too far off.
-
-    `tangent` gives the next states and their slopes. A few banded systems cost less than a Python loop.
-    """
-    states, gaps = guess.copy(), np.zeros((1, len(guess)))
-    states[0] = first
-    for _ in range(NEWTON_STEPS):
-        following, carry = tangent(states[:-1])
-        np.subtract(following, states[1:], out=gaps[0, 1:])
-        correction = accumulate(carry, gaps)[0]
-        states += correction
-        largest = np.abs(correction).max()
-        if largest < NEWTON_TOLERANCE:
-            return states
-        if not np.isfinite(largest):
-            break
-    return None
-
-
-def accumulate(carry: Slope, drive: Floats) -> Floats:
-    """Solve x(t) = carry(t) x(t-1) + drive(t) along each row: one banded triangular system."""
-    from scipy.linalg.lapack import dtbtrs
-
-    band = np.zeros((2, drive.shape[1]), order="F")
-    band[1, :-1] = -carry
-    return dtbtrs(band, drive.T, uplo="L", diag="U")[0].T

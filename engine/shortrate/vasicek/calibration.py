@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import FitError, InputError, unknown_name
-from engine.shortrate.estimator import Estimator
-from engine.shortrate.fit import Estimate
-from engine.shortrate.sample import prepare_sample
+from engine.shortrate.estimation.estimator import Estimator
+from engine.shortrate.estimation.fit import Estimate
+from engine.shortrate.estimation.sample import prepare_sample
 from engine.shortrate.vasicek.model import Vasicek
 
 METHODS = ("log", "euler", "exact")
@@ -85,7 +85,8 @@ def _garch_deviation(residuals: Floats) -> tuple[float, tuple[str, ...]]:
     try:
         fit = Estimator(prepare_sample(residuals, is_returns=True)).fit("garch")
     except FitError as error:
-        raise FitError(f"no GARCH sigma could be estimated, so add the option sigma=ols: {error}") from None
+        problem = f"no GARCH sigma could be estimated, so add the option sigma=ols: {error}"
+        raise type(error)(problem) from None
     values, last_shock = fit.parameters, fit.standardised_residuals[-1]
     carried = (values["alpha"] * last_shock**2 + values["beta"]) * fit.volatilities[-1] ** 2
     stationary = fit.persistence is not None and fit.persistence < 0.999

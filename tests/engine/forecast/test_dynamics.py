@@ -84,45 +84,52 @@ def test_backtest_equals_a_refit_on_the_days_up_to_each_origin(name):
     assert_allclose(backtest.errors, refitted, atol=1e-12)
 
 
+def released(name):
+    return OutlookSettings(ForecastModel(name), "backtest", "backtest")
+
+
 def test_backtest_covariance_recovers_the_simulated_one():
     factors = simulate(20_000)[:, :3]
     mixing = np.triu(np.full((3, 3), 1e-3))
     decay = np.outer(PERSISTENCE[:3], PERSISTENCE[:3])
     known = mixing.T @ mixing * (1 - decay**5) / (1 - decay)
     # About 4,000 separate errors: the standard error of each entry is up to 3%.
-    assert_allclose(factor_outlook(factors, 5, OutlookSettings()).covariance, known, rtol=0.08)
+    assert_allclose(factor_outlook(factors, 5, released("ar1"), np.eye(3)).covariance, known, rtol=0.08)
 
 
 def test_bias_corrects_a_random_walk_for_a_steady_drift():
     factors = 0.03 + np.arange(200)[:, None] * np.array([1e-4, -2e-4, 0])
-    outlook = factor_outlook(factors, 10, OutlookSettings(ForecastModel("random-walk")))
+    outlook = factor_outlook(factors, 10, released("random-walk"), np.eye(3))
     assert_allclose(outlook.mean, factors[-1] + [1e-3, -2e-3, 0])
 
 
 def test_a_factor_that_never_moves_is_forecast_to_stay():
     factors = simulate(200)[:, :3]
     factors[:, 2] = 0.01
-    assert factor_outlook(factors, 10, OutlookSettings()).mean[2] == pytest.approx(0.01)
+    assert factor_outlook(factors, 10, released("ar1"), np.eye(3)).mean[2] == pytest.approx(0.01)
 
 
 def test_a_short_history_starts_the_backtest_earlier_and_is_flagged():
     factors = simulate(90)[:, :3]
     assert backtest_origins(factors, 20).tolist() == list(range(34, 70))
-    assert "rough" in factor_outlook(factors, 20, OutlookSettings()).warnings[-1]
+    assert "rough" in factor_outlook(factors, 20, released("ar1"), np.eye(3)).warnings[-1]
 
 
 def test_a_history_too_short_to_backtest_says_which_options_do_without():
     factors = simulate(40)[:, :3]
-    with pytest.raises(InputError, match="bias=none; covariance=model"):
-        factor_outlook(factors, 60, OutlookSettings())
-    assert factor_outlook(factors, 60, OutlookSettings(bias="none", covariance="model")).backtest is None
+    with pytest.raises(InputError, match="bias=none; covariance=filtered"):
+        factor_outlook(factors, 60, released("ar1"), np.eye(3))
+    assert (
+        factor_outlook(factors, 60, OutlookSettings(ForecastModel(), "none", "model"), np.eye(3)).backtest
+        is None
+    )
 
 
 def test_an_explosive_var_is_refused_and_an_explosive_ar1_flagged():
     factors = simulate(200)[:, :3] + 1e-3 * 1.03 ** np.arange(200)[:, None]
     with pytest.raises(FitError, match="unstable"):
-        factor_outlook(factors, 5, OutlookSettings(ForecastModel("var"), "none", "model"))
-    assert "unstable" in factor_outlook(factors, 5, OutlookSettings()).warnings[0]
+        factor_outlook(factors, 5, OutlookSettings(ForecastModel("var"), "none", "model"), np.eye(3))
+    assert "unstable" in factor_outlook(factors, 5, released("ar1"), np.eye(3)).warnings[0]
 
 
 def test_bad_histories_name_their_cause():

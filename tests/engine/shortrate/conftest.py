@@ -1,7 +1,7 @@
 import pytest
 
-from engine.shortrate.estimator import Estimator
-from engine.shortrate.sample import prepare_sample
+from engine.shortrate.estimation.estimator import Estimator
+from engine.shortrate.estimation.sample import prepare_sample
 from tests.support import sample_rates
 
 

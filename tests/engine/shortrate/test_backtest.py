@@ -4,13 +4,13 @@ from arch import arch_model
 from pytest import approx
 from scipy import stats
 
-from engine.shortrate.backtest import backtest
-from engine.shortrate.bands import Forecasts, coverage, filter_forward
-from engine.shortrate.coverage import coverage_tests
-from engine.shortrate.estimator import Estimator
-from engine.shortrate.ewma import AVERAGES, fit_ewma
-from engine.shortrate.models import MODELS
-from engine.shortrate.sample import prepare_sample
+from engine.shortrate.checks.backtest import backtest
+from engine.shortrate.checks.coverage import coverage_tests
+from engine.shortrate.estimation.estimator import Estimator
+from engine.shortrate.estimation.sample import prepare_sample
+from engine.shortrate.forecasting.ewma import AVERAGES, fit_ewma
+from engine.shortrate.forecasting.next_period import Forecasts, coverage, filter_forward
+from engine.shortrate.variance.models import MODELS
 
 KNOWN = 1100
 

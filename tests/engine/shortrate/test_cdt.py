@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 
 from engine.errors import InputError
-from engine.shortrate.cdt import Rollover, model_prices, realised_prices
-from engine.shortrate.estimator import Estimator
-from engine.shortrate.sample import prepare_sample
+from engine.shortrate.estimation.estimator import Estimator
+from engine.shortrate.estimation.sample import prepare_sample
+from engine.shortrate.forecasting.cdt import Rollover, model_prices, realised_prices
+from engine.shortrate.forecasting.rate_models import FittedModel
 
 RATES = np.array([0.05, 0.06, 0.07, 0.08, 0.09])
 
@@ -51,23 +52,23 @@ def test_vasicek_price_matches_the_lognormal_closed_form(rates):
     mean = accruals @ (fit.long_run_mean + carry**steps * (rates[-1] - fit.long_run_mean))
     loadings = np.array([accruals[step:] @ carry ** steps[:-step] for step in steps[1:]])
     variance = fit.parameters["sigma2"] * loadings @ loadings
-    result = model_prices(fit, [364], Rollover(quote="continuous"))
+    result = model_prices(FittedModel.of(fit), [364], Rollover(quote="continuous"))
     assert result.prices[0] == approx(100 * np.exp(-mean + variance / 2), abs=1e-4)  # convexity is 2e-3
     # A quantile of 10,000 paths has an error of about 1.4%.
     assert np.log(result.high / result.low)[0] == approx(2 * 1.96 * np.sqrt(variance), rel=0.04)
 
 
 def test_the_spread_compounds_on_the_yield(rates, estimator):
-    plain = model_prices(estimator.fit(), [90, 1, 30])
+    plain = model_prices(FittedModel.of(estimator.fit()), [90, 1, 30])
     assert plain.rates[1] == approx(rates[-1])
     assert plain.prices == approx(100 * (1 + plain.rates) ** (-np.array([90, 1, 30]) / 365))
-    assert model_prices(estimator.fit(), [90, 1, 30], Rollover(spread=0.01)).rates == approx(
+    assert model_prices(FittedModel.of(estimator.fit()), [90, 1, 30], Rollover(spread=0.01)).rates == approx(
         (1 + plain.rates) * 1.01 - 1
     )
 
 
 def test_warns_beyond_three_months_and_refuses_no_term(estimator):
-    assert model_prices(estimator.fit(), [90]).warnings == ()
-    assert "three months" in model_prices(estimator.fit(), [180]).warnings[0]
+    assert model_prices(FittedModel.of(estimator.fit()), [90]).warnings == ()
+    assert "three months" in model_prices(FittedModel.of(estimator.fit()), [180]).warnings[0]
     with pytest.raises(InputError, match="0 days"):
-        model_prices(estimator.fit(), [0])
+        model_prices(FittedModel.of(estimator.fit()), [0])

@@ -7,10 +7,10 @@ from pytest import approx
 from scipy import stats
 
 from engine.errors import InputError
-from engine.shortrate.comparison import likelihood_ratio_test
-from engine.shortrate.estimator import Estimator
-from engine.shortrate.sample import prepare_sample
-from engine.shortrate.stability import stability
+from engine.shortrate.checks.comparison import likelihood_ratio_test
+from engine.shortrate.checks.stability import stability
+from engine.shortrate.estimation.estimator import Estimator
+from engine.shortrate.estimation.sample import prepare_sample
 from tests.engine.shortrate.equations import simulated_rates
 
 CIR = {"const": 3.5e-3, "rate": -0.05, "sigma2": 1e-4, "elasticity": 0.5}

@@ -6,13 +6,13 @@ from pytest import approx
 from scipy import stats
 
 from engine.errors import FitError, InputError
-from engine.shortrate import estimator as estimator_module
-from engine.shortrate import search
-from engine.shortrate.distributions import DISTRIBUTIONS
-from engine.shortrate.estimator import Estimator, find_peak
-from engine.shortrate.likelihood import Likelihood
-from engine.shortrate.models import MODELS
-from engine.shortrate.sample import prepare_sample
+from engine.shortrate.estimation import estimator as estimator_module
+from engine.shortrate.estimation import search
+from engine.shortrate.estimation.estimator import Estimator, find_peak
+from engine.shortrate.estimation.likelihood import Likelihood
+from engine.shortrate.estimation.sample import prepare_sample
+from engine.shortrate.variance.distributions import DISTRIBUTIONS
+from engine.shortrate.variance.models import MODELS
 from tests.engine.shortrate.equations import next_variance
 
 
@@ -44,7 +44,40 @@ def test_scores_match_finite_differences(rates, model, distribution):
         / 2e-7
         for step in 1e-7 * np.eye(len(point))
     ]
-    assert likelihood.scores(likelihood.evaluate(point)).sum(axis=1) == approx(slopes, rel=1e-5, abs=1e-4)
+    at = likelihood.evaluate(point)
+    assert likelihood.scores(at).sum(axis=1) == approx(slopes, rel=1e-5, abs=1e-4)
+    assert likelihood.gradient(at) == approx(likelihood.scores(at).sum(axis=1), rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+def test_heights_of_many_means_match_one_at_a_time(rates, distribution):
+    likelihood = Likelihood(prepare_sample(rates), MODELS["aparch"], DISTRIBUTIONS[distribution])
+    points = np.tile(likelihood.point({"gamma": 0.2, **MODELS["aparch"].starts[0]}), (6, 1))
+    points[:, :4] = np.random.default_rng(0).normal(0, 0.1, (6, 4))
+    expected = [likelihood.evaluate(point).log_likelihood for point in points[:-1]]
+    points[-1, 0] = 1e200
+    with np.errstate(all="ignore"):
+        heights = likelihood.heights(likelihood.values(points[0]), points[:, :4])
+    assert heights == approx([*expected, -np.inf], rel=1e-12)
+
+
+def test_an_additive_term_at_zero_is_tried_at_other_elasticities(estimator):
+    additive, garch = estimator.fit("additive-garch"), estimator.fit("garch")
+    likelihood = additive.likelihood
+    stuck = likelihood.point({**garch.peak.evaluation.values, "sigma2": 0.0, "elasticity": -2.0})
+    assert search.highest_peak(likelihood, [stuck]).height == approx(garch.peak.height, abs=1e-4)
+    assert find_peak(likelihood, [stuck], []).height == approx(additive.peak.height, abs=1e-4)
+
+
+def test_a_long_climb_is_renewed(estimator, monkeypatch):
+    """A loose tolerance stands in for the stale curvature that stops a long climb early."""
+    likelihood = estimator.fit("additive-garch").likelihood
+    start = next(search.evaluated(likelihood, [likelihood.point(likelihood.model.starts[0])]))
+    arguments = likelihood, search.Limits(likelihood), start, 1.0
+    with np.errstate(all="ignore"):
+        once = search.climb(*arguments)
+        monkeypatch.setattr(search, "STALE_AFTER", 0)
+        assert search.climb(*arguments).height > once.height + search.NO_GAIN
 
 
 def test_student_t_information_and_moments_match_quadrature():

@@ -4,8 +4,14 @@ import pytest
 from arch.univariate import EWMAVariance
 from pytest import approx
 
-from engine.shortrate import ewma
-from engine.shortrate.ewma import DECAY_RANGE, best_decay, ewma_variances, fit_ewma, observations_needed
+from engine.shortrate.forecasting import ewma
+from engine.shortrate.forecasting.ewma import (
+    DECAY_RANGE,
+    best_decay,
+    ewma_variances,
+    fit_ewma,
+    observations_needed,
+)
 
 
 def costs_by_loop(squares, decays):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from engine.shortrate.estimator import Estimator
-from engine.shortrate.models import MODELS, Level
-from engine.shortrate.sample import prepare_sample
+from engine.shortrate.estimation.estimator import Estimator
+from engine.shortrate.estimation.sample import prepare_sample
+from engine.shortrate.variance.models import MODELS, Level
 from tests.engine.shortrate.equations import simulated_rates
 
 REVERTING = {"const": 7e-4, "rate": -0.01}

@@ -8,11 +8,11 @@ from arch import arch_model
 from pytest import approx
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from engine.shortrate.diagnostics import diagnose
-from engine.shortrate.estimator import Estimator
-from engine.shortrate.models import MODELS, nested_models
-from engine.shortrate.sample import prepare_sample
-from engine.shortrate.search import highest_peak
+from engine.shortrate.checks.diagnostics import diagnose
+from engine.shortrate.estimation.estimator import Estimator
+from engine.shortrate.estimation.sample import prepare_sample
+from engine.shortrate.estimation.search import highest_peak
+from engine.shortrate.variance.models import MODELS, nested_models
 from tests.support import public_file
 
 # Botero and Ramírez (2008): the mean's coefficients, then (estimate, standard error) for the variance.

@@ -1,0 +1,1 @@
+"""Tests of a series, of a fit and of its forecasts."""

@@ -1,0 +1,1 @@
+"""Where a short rate may go, and what that makes a deposit worth."""
