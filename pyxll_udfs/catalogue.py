@@ -13,11 +13,11 @@ from typing import Literal, TypeVar, get_type_hints
 
 import numpy as np
 
-from engine.errors import InputError, RateDeskError, unknown_name
+from engine.errors import InputError, RateDeskError, ShortHistoryError, unknown_name
 from pyxll_udfs.cells.arguments import DEFAULT_LOCALE, Arg, Locale
-from pyxll_udfs.cells.options import LOCALE_OPTIONS, Option, read_options
-from pyxll_udfs.cells.results import Rows
-from pyxll_udfs.cells.values import FAILURE_PREFIX, Cell, CellError, Grid
+from pyxll_udfs.cells.options import LOCALE_OPTIONS, Option, Options, read_options
+from pyxll_udfs.cells.results import Rows, with_notices
+from pyxll_udfs.cells.values import FAILURE_PREFIX, NEEDS_HISTORY, Cell, CellError, Grid
 
 F = TypeVar("F", bound=Callable[..., Rows])
 FAMILIES = (
@@ -61,6 +61,10 @@ Example = tuple[Cell | ResultOf | tuple[Cell, ...], ...]
 """Arguments: text ending in .csv is a sample file, a tuple is a list, None is omitted."""
 
 _OPTIONS = Parameter('Text such as "name=value; name=value", or a two-column range of names and values.')
+SHORT_HISTORY = Option(
+    "short_history",
+    f"When the history is too short: fail (default), or note, for the one row '{NEEDS_HISTORY}' and why.",
+)
 
 
 @dataclass(frozen=True)
@@ -86,13 +90,22 @@ class WorksheetFunction:
             raise InputError(f"found {len(values)} arguments, but it takes {count}: {self.signature}")
         grids = [_as_grid(value) for value in values] + [((None,),)] * (count - len(values))
         locale = _LOCALE_1904 if date1904 else DEFAULT_LOCALE
-        last = []
+        given = dict(zip((parameter.name for parameter in self.parameters), grids, strict=True))
+        options = Options({}, {}, locale)
         if self.options:
-            last = [read_options(Arg("options", grids.pop(), locale), self.options)]
-            locale = last[0].locale
-        arguments = [Arg(p.name, grid, locale) for p, grid in zip(self.parameters, grids, strict=False)]
-        with np.errstate(all="ignore"):
-            return self.body(*arguments, *last)
+            options = read_options(Arg("options", given["options"], locale), self.options)
+        arguments = [
+            options if name == "options" else Arg(name, grid, options.locale) for name, grid in given.items()
+        ]
+        notes = "short_history" in options and options["short_history"].choice(("fail", "note")) == "note"
+        try:
+            with np.errstate(all="ignore"):
+                rows = self.body(*arguments)
+        except ShortHistoryError as error:
+            if not notes:
+                raise
+            return [[NEEDS_HISTORY, str(error)]]
+        return with_notices(rows, options.notices) if options.notices and self.gives_table else rows
 
     def evaluate(self, *values: Cell | Grid, date1904: bool = False) -> Rows:
         """The cells to show. A failure is an error value, followed in a table by its message."""
@@ -143,6 +156,8 @@ def _declare(family: str, example: Example, options: Iterable[Option], gives_tab
         parameters = _parameters(body)
         takes_options = any(parameter.name == "options" for parameter in parameters)
         declared = {option.name: option for option in (*options, *LOCALE_OPTIONS)} if takes_options else {}
+        if gives_table and "from" in declared:  # it reads a history
+            declared[SHORT_HISTORY.name] = SHORT_HISTORY
         summary, _, details = inspect.cleandoc(body.__doc__ or "").partition("\n\n")
         name = body.__name__.upper()
         _REGISTRY[name] = WorksheetFunction(

@@ -1,1 +1,1 @@
-"""The cell contract: cells to typed values, and results to tables."""
+"""One cell as one value, arguments and options, results, and the cache."""

@@ -8,12 +8,13 @@ from datetime import date
 from itertools import groupby
 from typing import TypeVar
 
-from engine.errors import InputError, unknown_name
+from engine.errors import InputError, ShortHistoryError, unknown_name
 from pyxll_udfs.cells.dates import evident_order, looks_like_date, read_date
 from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.numbers import evident_mark, looks_like_number, read_numbers
 from pyxll_udfs.cells.tenors import tenor_years
 from pyxll_udfs.cells.values import (
+    NEEDS_HISTORY,
     BadCellError,
     Cell,
     CellError,
@@ -63,8 +64,12 @@ class Arg:
         return InputError(f"{self.name}: {problem}")
 
     def pass_on_failure(self) -> None:
-        """Raise the cause if these cells are a failed result."""
-        for cell in self.grid[0][:2] if self.grid else ():
+        """Raise the cause if these cells are a failed result, or a note that the history is too short."""
+        first = self.grid[0][:2] if self.grid else ()
+        if first and first[0] == NEEDS_HISTORY:
+            lacking = "".join(f": {as_text(cell)}" for cell in first[1:] if not is_padding(cell))
+            raise ShortHistoryError(f"{self.name} comes from a formula that {NEEDS_HISTORY}{lacking}")
+        for cell in first:
             if cause := failure_in(cell):
                 raise InputError(f"{self.name} comes from a formula that failed: {cause}")
 
@@ -163,6 +168,14 @@ class Arg:
         if not 0 <= years <= LONGEST_MATURITY:
             raise self.error(f"found {years:g} years, but a maturity lies between 0 and {LONGEST_MATURITY}")
         return years
+
+    def term(self) -> float:
+        """A maturity in years, where there is no settlement date to count a date from."""
+        if self.is_date():
+            raise self.error(
+                f"found the date {as_text(self.cell())}. Give years, or a tenor such as 90D or 2Y"
+            )
+        return self.years()
 
     def text(self, default: str | None = None) -> str:
         cell = self.cell()

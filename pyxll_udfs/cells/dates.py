@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Days
+from pyxll_udfs.cells.distinct import positions_in
 from pyxll_udfs.cells.labels import plain
 from pyxll_udfs.cells.values import BadCellError, Cell, describe, is_missing, tidy
 
@@ -121,6 +122,11 @@ def looks_like_date(cell: Cell) -> bool:
     return _spelling(cell) is not None
 
 
+def month_number(cell: Cell) -> int | None:
+    """Of a month's name alone."""
+    return _MONTHS.get(plain(tidy(cell)).rstrip(".")) if isinstance(cell, str) else None
+
+
 def order_hinted_by(header: str) -> str | None:
     return next((order for order, hint in _ORDER_HINTS.items() if hint.search(plain(header))), None)
 
@@ -209,6 +215,12 @@ def read_dates(
     """
     if (at_once := plain_dates(cells, date1904)) is not None:
         return at_once
+    if len(distinct := list(dict.fromkeys(cells))) < len(cells) / 2:  # a long table repeats each date
+        try:
+            read = read_dates(distinct, order=order, hint=hint, date1904=date1904)
+        except BadCellError as bad:
+            raise BadCellError(cells.index(distinct[bad.position]), bad.problem) from None
+        return read[positions_in(distinct, cells)]
     spellings = [_spelling(cell) for cell in cells]
     settled = order or _settle_order(cells, spellings, hint)
     days: list[date | None] = []

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,7 @@ _NUMBER = re.compile(
 )
 _PUNCTUATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:[.,' ][0-9]{3})+")
+_PLAIN = b"0123456789.,-\n"
 _LONGEST = 80
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -36,6 +37,10 @@ class StoredPercent(str):
     """A number that a file held under a percent format. Its point says nothing of the user's mark."""
 
     __slots__ = ()
+
+
+def stored_percent(value: float) -> StoredPercent:
+    return StoredPercent(f"{Decimal(repr(value)).scaleb(2):f}%")
 
 
 class _Spelling(NamedTuple):
@@ -114,6 +119,23 @@ def _settle_mark(cells: Sequence[Cell], spellings: dict[int, _Spelling]) -> str:
     return usual
 
 
+def _plain_decimals(cells: Sequence[Any], mark: str | None) -> Floats | None:
+    """A column of text with only digits, signs and one kind of mark, read at once."""
+    try:
+        text = "\n".join(filter(None, cells))
+        found = {each for each in ".," if each in text}
+        if not text or len(found | set(mark or "")) > 1 or text.encode().translate(None, _PLAIN):
+            return None
+        fields = text.replace(",", ".").split("\n") if "," in found else filter(None, cells)
+        values = np.fromiter(map(float, fields), float)
+        if len(values) != len(cells):
+            values, given = np.full(len(cells), np.nan), values
+            values[np.fromiter(map(bool, cells), bool)] = given
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
 def read_numbers(cells: Sequence[Cell], *, large: bool = False, mark: str | None = None) -> Numbers:
     """One column of numbers, with one decimal mark.
 
@@ -121,11 +143,11 @@ def read_numbers(cells: Sequence[Cell], *, large: bool = False, mark: str | None
     column, such as money, it is ambiguous until another cell or `mark` settles it.
     """
     exact = np.zeros(len(cells), dtype=bool)
-    if (
-        set(map(type, cells)) <= {float, int, type(None)}
-        and not np.isinf(values := np.array(cells, float)).any()
-    ):
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds <= {float, int} and not np.isinf(values := np.array(cells, float)).any():
         return Numbers(values, exact)
+    if kinds == {str} and not large and (plain := _plain_decimals(cells, mark)) is not None:
+        return Numbers(plain, exact)
     values = np.full(len(cells), np.nan)
     spellings = {}
     for position, cell in enumerate(cells):

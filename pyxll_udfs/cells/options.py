@@ -34,12 +34,14 @@ UNITS = Option("units", "percent or decimal: the unit of bare rates, when their 
 class Options:
     """The options of one call. `options["name"]` is read like any argument, and may be omitted."""
 
-    __slots__ = ("_declared", "_values", "locale")
+    __slots__ = ("_declared", "_values", "locale", "notices")
 
     def __init__(self, declared: Mapping[str, Option], values: Mapping[str, Cell], locale: Locale) -> None:
         self._declared = declared
         self._values = values
         self.locale = locale
+        self.notices: list[str] = []
+        """What the readers decided for want of an option. The result shows them among its warnings."""
 
     def __getitem__(self, name: str) -> Arg:
         if name not in self._declared:
@@ -50,6 +52,12 @@ class Options:
     def __contains__(self, name: str) -> bool:
         """Whether the user gave this option."""
         return name in self._values
+
+    def without(self, *names: str) -> "Options":
+        """For a second table, to which these options do not apply."""
+        rest = Options(self._declared, {k: v for k, v in self._values.items() if k not in names}, self.locale)
+        rest.notices = self.notices
+        return rest
 
 
 NO_OPTIONS = Options({}, {}, DEFAULT_LOCALE)

@@ -9,8 +9,17 @@ import numpy as np
 
 from engine.errors import InputError, RateDeskError
 from pyxll_udfs.cells.arguments import Arg
+from pyxll_udfs.cells.garbage import rare_collections
 from pyxll_udfs.cells.sizes import MOST_RESULTS
-from pyxll_udfs.cells.values import Cell, CellError, failure_in, filled_positions, is_blank, is_padding
+from pyxll_udfs.cells.values import (
+    NEEDS_HISTORY,
+    Cell,
+    CellError,
+    failure_in,
+    filled_positions,
+    is_blank,
+    is_padding,
+)
 
 Rows = list[list[Cell]]
 FIT_HEADER = ("name", "value", "std_error", "t_stat", "p_value")
@@ -26,19 +35,26 @@ def to_cell(value: Any) -> Cell:
     return _NOT_FINITE if isinstance(value, float) and math.isinf(value) else value
 
 
+@rare_collections()
 def table(
-    columns: Mapping[str, Any], *, warnings: Iterable[str] | None = None, missing: int | None = None
+    columns: Mapping[str, Any],
+    *,
+    warnings: Iterable[str] | None = None,
+    missing: int | None = None,
+    facts: Mapping[str, Any] | None = None,
 ) -> Rows:
     """A header row over columns of one length.
 
     The count of missing values and the warnings stand in the first row of two last columns. Once asked for,
-    those are there even when empty, so that a table's width never depends on its data.
+    those are there even when empty, so that a table's width never depends on its data. `facts` are more
+    such values. They come last, since stored workbooks pick columns by position.
     """
-    cells = [[to_cell(value) for value in _as_list(column)] for column in columns.values()]
+    cells = [*map(_cells_of, columns.values())]
     rows: Rows = [list(columns), *map(list, zip(*cells, strict=True))]
     notes: dict[str, Cell] = {} if missing is None else {"missing": missing}
     if warnings is not None:
         notes["warning"] = " | ".join(dict.fromkeys(warnings))
+    notes |= {label: to_cell(value) for label, value in (facts or {}).items()}
     for number, row in enumerate(rows):
         row.extend(notes if number == 0 else notes.values() if number == 1 else [""] * len(notes))
     return rows
@@ -53,8 +69,26 @@ def with_own_warnings(rows: Rows, own: Sequence[Sequence[str]], first_label: str
     return rows
 
 
-def _as_list(column: Any) -> Iterable[Any]:
-    return column.tolist() if isinstance(column, np.ndarray) else column
+def with_notices(rows: Rows, notices: Iterable[str]) -> Rows:
+    """The table with these before its other warnings, or as a fit's last rows."""
+    header, texts = rows[0], list(dict.fromkeys(notices))
+    if "warning" in header:
+        place = len(header) - 1 - header[::-1].index("warning")
+        rows[1][place] = " | ".join(filter(None, [*texts, str(rows[1][place])]))
+    elif header[:2] == ["name", "value"]:
+        rows += [["warning", text, *[""] * (len(header) - 2)] for text in texts]
+    return rows
+
+
+def _cells_of(column: Any) -> list[Cell]:
+    if not isinstance(column, np.ndarray):
+        return [*map(to_cell, column)]
+    cells = column.tolist()
+    for position in (
+        np.flatnonzero(~np.isfinite(column)).tolist() if column.dtype == float else range(len(cells))
+    ):
+        cells[position] = to_cell(cells[position])
+    return cells
 
 
 def fit_table(rows: Iterable[Sequence[Any]], *, warnings: Iterable[str] = ()) -> Rows:
@@ -95,7 +129,8 @@ def each(compute: Callable[..., float | date], *arguments: Arg) -> Rows:
         return [[_finite(compute(*arguments))]]
     for argument in ranges:
         top = [cell for cell in argument.grid[0] if not is_padding(cell)]
-        if top and isinstance(top[-1], str) and failure_in(top[-1]) and _trimmed_shape(argument)[0] == 1:
+        has_message = top and isinstance(top[-1], str) and (failure_in(top[-1]) or top[0] == NEEDS_HISTORY)
+        if has_message and _trimmed_shape(argument)[0] == 1:
             argument.pass_on_failure()
     height, width = _spill_shape(ranges)
     if height * width > MOST_RESULTS:

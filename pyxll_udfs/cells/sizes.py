@@ -4,6 +4,10 @@ from pyxll_udfs.cells.arguments import Arg
 
 MOST_RESULTS = 100_000
 MOST_OBSERVATIONS = 200_000
+MOST_QUOTES = 5_000_000
+"""Days times instruments, once a long table has a column for each."""
+MOST_MATURITIES = 20_000
+"""Of one day's zero rates: a vendor sends one for each day of 30 years."""
 MOST_KNOTS = 100
 MOST_BONDS = 10_000
 MOST_BONDS_TOGETHER = 1_000

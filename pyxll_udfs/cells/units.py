@@ -36,6 +36,13 @@ def _infer_unit(bare: Floats, labelled_percent: bool) -> str | None:
     return "percent" if labelled_percent else None
 
 
+def _to_15_digits(values: Floats) -> Floats:
+    # A whole number under 2**53 divided by an exact power of ten is the double that its digits would give.
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(values))), 0, 22)
+        return np.where(np.abs(values) > 1e-8, np.round(values * scale) / scale, values)
+
+
 def to_decimals(
     columns: Sequence[Numbers],
     unit: str | None,
@@ -58,8 +65,7 @@ def to_decimals(
         )
     if unit == "percent":
         # Rounding to 15 digits gives the very double that typing the decimal gives, so no result can differ.
-        scaled = np.array([float(f"{value:.15g}") for value in (values / 100).flat]).reshape(values.shape)
-        values = np.where(exact, values, scaled)
+        values = np.where(exact, values, _to_15_digits(values / 100))
     if bare.size and np.nanmedian(np.abs(values)) > _LARGEST_RATE:
         raise InputError(
             f"{subject}: values around {np.median(bare):g} are too large to be rates. Check the column"

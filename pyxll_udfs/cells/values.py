@@ -8,6 +8,8 @@ from itertools import compress, count, repeat
 from operator import ne
 
 FAILURE_PREFIX = "#RD!"
+NEEDS_HISTORY = "needs more history"
+"""With short_history=note, the first cell of a result whose second says what is lacking."""
 ERROR_CODES = frozenset(
     {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!"}
 )
@@ -34,7 +36,21 @@ Grid = Sequence[Sequence[Cell]]
 
 _MISSING_TEXT = frozenset(
     {"", "-", "--", "\u2013", "\u2014", ".", "..", "...", "n.d.", "n.d", "nd", "n/d", "s/d", "s/i", "s.d."}
-    | {"na", "n.a.", "n.a", "n/a", "#n/a", "#n/d", "#n/a n/a", "nan", "null", "none", "\\n"}
+    | {
+        "na",
+        "n.a.",
+        "n.a",
+        "n/a",
+        "#n/a",
+        "#n/d",
+        "#n/a n/a",
+        "#n/a field not applicable",
+        "#n/a history",
+        "nan",
+        "null",
+        "none",
+        "\\n",
+    }
 )
 _ERROR_TEXT = re.compile(r"#[¡¿]?[A-Z][A-Z/0]+[!?]")  # Spanish Excel writes #¡DIV/0!
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))

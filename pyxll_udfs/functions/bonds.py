@@ -8,36 +8,45 @@ import numpy as np
 from engine.arrays import Floats
 from engine.conventions.quotes import quote_compounded
 from engine.instruments.bond_pricing import (
-    dirty_from_quoted_price,
+    dirty_from_simple_yield,
     par_value,
     quoted_from_dirty_price,
     settlement_price,
+    simple_yield_from_dirty,
 )
 from engine.instruments.bond_risk import bond_risk
 from engine.instruments.discounting import dirty_price_from_yield, yield_from_dirty_price
 from pyxll_udfs.catalogue import Parameter, ResultOf, number_function, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.curves import CurveArg, read_curve
+from pyxll_udfs.cells.conventions import COMPOUNDING, read_compounding
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
-from pyxll_udfs.cells.priced_bonds import KEY_RATES, read_key_rates, read_priced_bonds
-from pyxll_udfs.cells.quoted_bonds import QUOTED_BOND_OPTIONS
 from pyxll_udfs.cells.results import Rows, each, table
-from pyxll_udfs.cells.single_bond import (
+from pyxll_udfs.inputs.bonds.day_prices import KEY_RATES, read_key_rates, read_priced_bonds
+from pyxll_udfs.inputs.bonds.day_quotes import QUOTED_BOND_OPTIONS
+from pyxll_udfs.inputs.bonds.from_arguments import (
     DISTRESSED,
     HOLDING_OPTIONS,
+    LAST_PERIOD,
     TERM_OPTIONS,
     read_bond,
+    read_dirty_price,
     read_holding,
-    read_price,
     read_yield,
+    uses_simple_interest,
 )
-from pyxll_udfs.cells.terms import COMPOUNDING, read_compounding
+from pyxll_udfs.inputs.curves import CurveArg, read_curve
 
 SettleArg = Annotated[Arg, Parameter("Settlement date.")]
 MaturityArg = Annotated[
-    Arg, Parameter("Maturity date, a TES ticker such as TFIT16181034, or a term from settlement such as 5Y.")
+    Arg,
+    Parameter(
+        "Maturity date, a term from settlement such as 5Y, or a name such as TFIT16181034, BTP0470930 "
+        "or COLTES 7 06/30/32."
+    ),
 ]
-CouponArg = Annotated[Arg, Parameter("The yearly coupon rate, such as 7.25%; 0 for a zero-coupon bond.")]
+CouponArg = Annotated[
+    Arg, Parameter("The yearly coupon rate, such as 7.25%; 0 for a zero-coupon bond. Blank: the ticker's.")
+]
 MarketArg = Annotated[Arg, Parameter("generic, tes, tes-uvr or chile. Default: the ticker's, or generic.")]
 
 _PRICE_WANTED = Option(
@@ -51,7 +60,7 @@ _PRICE_GIVEN = Option("price", "What the price is: clean (default), dirty, or qu
 @number_function(
     "Rates and bonds",
     example=("2020-08-03", "2034-10-18", "7.25%", "6.58%", "tes"),
-    options=(_PRICE_WANTED, COMPOUNDING, *TERM_OPTIONS, *HOLDING_OPTIONS, DISTRESSED),
+    options=(_PRICE_WANTED, COMPOUNDING, *TERM_OPTIONS, *HOLDING_OPTIONS, DISTRESSED, LAST_PERIOD),
 )
 def rd_bond_price(
     settle: SettleArg,
@@ -64,7 +73,8 @@ def rd_bond_price(
     """Clean price per 100 of a bond at a yield, under generic, TES or Chilean conventions.
 
     The option price gives the dirty price, the accrued interest, Chile's quoted price or the cash to pay.
-    To compound as Excel's PRICE does, set compounding to the coupon frequency.
+    Prices are per 100 of the original face, but the quoted price is a percentage of the par value.
+    Excel's PRICE, with basis 1, needs compounding set to the coupon frequency, and last_period=simple.
     """
     kinds = ("clean", "dirty", "accrued", "cash", "quoted", "par_value")
     kind, quote = options["price"].choice(kinds, "clean"), quote_compounded(read_compounding(options))
@@ -74,7 +84,10 @@ def rd_bond_price(
 
     def price(settle: Arg, maturity: Arg, coupon: Arg, yield_: Arg, market: Arg) -> float:
         bond, flows = read_bond(settle, maturity, coupon, market, options)
-        dirty = dirty_price_from_yield(flows.cash, read_yield(yield_, options), quote)
+        rate = read_yield(yield_, options)
+        dirty = dirty_price_from_yield(flows.cash, rate, quote)
+        if uses_simple_interest(bond, settle, options):
+            dirty = dirty_from_simple_yield(flows, rate)
         if kind == "cash" and bond.market == "tes-uvr" and "unit_value" not in options:
             raise options["unit_value"].error("give the day's UVR for pesos, or 1 for an amount in UVR")
         prices: dict[str, Callable[[], Floats]] = {
@@ -93,7 +106,7 @@ def rd_bond_price(
 @number_function(
     "Rates and bonds",
     example=("2020-08-03", "2034-10-18", "7.25%", 106.027, "tes"),
-    options=(_PRICE_GIVEN, COMPOUNDING, *TERM_OPTIONS, DISTRESSED),
+    options=(_PRICE_GIVEN, COMPOUNDING, *TERM_OPTIONS, DISTRESSED, LAST_PERIOD),
 )
 def rd_bond_yield(
     settle: SettleArg,
@@ -105,18 +118,17 @@ def rd_bond_yield(
 ) -> Rows:
     """Yield to maturity of a bond at a price, under generic, TES or Chilean conventions.
 
-    The yield is effective annual unless compounding says otherwise.
+    The yield is effective annual unless compounding says otherwise. Excel's YIELD, with basis 1, needs
+    compounding set to the coupon frequency, and last_period=simple.
     """
     kind = options["price"].choice(("clean", "dirty", "quoted"), "clean")
     quote = quote_compounded(read_compounding(options))
 
     def yield_of(settle: Arg, maturity: Arg, coupon: Arg, price: Arg, market: Arg) -> float:
         bond, flows = read_bond(settle, maturity, coupon, market, options)
-        given = read_price(price, flows, options)
-        if kind == "quoted":
-            dirty = dirty_from_quoted_price(bond, settle.date(), given)
-        else:
-            dirty = given + flows.accrued * (kind == "clean")
+        dirty = read_dirty_price(price, kind, bond, flows, settle, options)
+        if uses_simple_interest(bond, settle, options):
+            return float(simple_yield_from_dirty(flows, dirty)[0])
         return float(yield_from_dirty_price(flows.cash, dirty, quote)[0])
 
     return each(yield_of, settle, maturity, coupon, price, market)
@@ -130,7 +142,7 @@ def rd_bond_yield(
 def rd_bond_flows(
     settle: SettleArg,
     maturity: MaturityArg,
-    coupon: CouponArg,
+    coupon: CouponArg = OMITTED,
     market: MarketArg = OMITTED,
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -174,8 +186,7 @@ def rd_bond_risk(
     held, quote = read_priced_bonds(bonds, stored, options), quote_compounded(read_compounding(options))
     discount = stored.curve.discount if stored else None
     risk = bond_risk(held.flows, held.dirty_prices, np.array([*keys.values()]), discount, quote)
-    columns = {
-        "name": held.names,
+    figures = {
         "years": held.years,
         "price": held.dirty_prices - held.accrued,
         "accrued": held.accrued,
@@ -189,4 +200,6 @@ def rd_bond_risk(
         "curve_duration": risk.curve_duration,
         **dict(zip(keys, risk.key_rate_durations, strict=True)),
     }
+    matured = np.isnan(held.years)
+    columns = {"name": held.names} | {label: np.where(matured, np.nan, own) for label, own in figures.items()}
     return table(columns, warnings=held.warnings, missing=held.missing)

@@ -12,11 +12,11 @@ from engine.instruments.cdts import AT_MATURITY, cdts
 from engine.instruments.discounting import dirty_price_from_yield, yield_from_dirty_price
 from pyxll_udfs.catalogue import Parameter, number_function, table_function
 from pyxll_udfs.cells.arguments import Arg
+from pyxll_udfs.cells.conventions import read_frequency
 from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, each, fit_table, table
-from pyxll_udfs.cells.single_bond import DISTRESSED
-from pyxll_udfs.cells.terms import read_frequency
+from pyxll_udfs.inputs.bonds.from_arguments import DISTRESSED
 
 _LOWEST_YIELD, _HIGHEST_YIELD = -0.1, 0.7
 _TERMS = (

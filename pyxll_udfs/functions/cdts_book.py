@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.curves import CurveArg, read_curve
 from pyxll_udfs.cells.options import NO_OPTIONS, Options
-from pyxll_udfs.cells.positions import POSITION_OPTIONS, PositionsArg, read_position_table
 from pyxll_udfs.cells.results import Rows
-from pyxll_udfs.cells.valued_positions import VALUATION_OPTIONS, book_table, value_positions
+from pyxll_udfs.inputs.cdts.positions import POSITION_OPTIONS, PositionsArg, read_position_table
+from pyxll_udfs.inputs.cdts.valuation import VALUATION_OPTIONS, book_table, value_positions
+from pyxll_udfs.inputs.curves import CurveArg, read_curve
 
 
 @table_function(

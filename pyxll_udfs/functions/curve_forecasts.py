@@ -6,19 +6,22 @@ from typing import Annotated
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.curves.compounding import quoted_from_continuous
 from engine.curves.models.nelson_siegel import nelson_siegel_loadings
 from engine.forecast.backtest import Backtest
+from engine.forecast.choice import AUTO, MODEL_CHOICES
 from engine.forecast.comparison import compare_forecasts
-from engine.forecast.dynamics import DEMEANINGS, FACTORS, FORECAST_MODELS, ForecastModel
+from engine.forecast.dynamics import DEMEANINGS, FACTORS, ForecastModel
 from engine.forecast.rates import BANDS, forecast_rates
 from engine.forecast.var import compare_lags, fit_var, shock_responses
 from pyxll_udfs.catalogue import Parameter, ResultOf, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.factors import FACTOR_NAMES, FACTOR_OPTIONS, FactorsArg, read_factors
-from pyxll_udfs.cells.macro import DEMEAN, read_macro
+from pyxll_udfs.cells.conventions import COMPOUNDING, read_compounding
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, table
-from pyxll_udfs.cells.terms import COMPOUNDING, read_compounding
+from pyxll_udfs.inputs.factors import FACTOR_NAMES, FACTOR_OPTIONS, FactorsArg, read_factors
+from pyxll_udfs.inputs.lead_in import LEAD_IN, read_lead_in
+from pyxll_udfs.inputs.macro import DEMEAN, read_macro
 
 LONGEST_HORIZON = 2_520
 MOST_MATURITIES = 500
@@ -50,8 +53,12 @@ _UNKNOWN_COMPOUNDING = (
     example=(_HISTORY, 20, _MATURITIES),
     options=(
         Option("confidence", "The chance that the rate ends between low and high. Default 95%."),
-        Option("band", "model (default), from the model's shocks; or backtest, from its past errors."),
+        Option(
+            "band",
+            "filtered (default), from past errors at today's volatility; model; or backtest.",
+        ),
         COMPOUNDING,
+        LEAD_IN,
         *_SHARED_OPTIONS,
     ),
 )
@@ -59,7 +66,7 @@ def rd_curve_forecast(
     factors: FactorsArg,
     horizon: HorizonArg,
     maturities: MaturitiesArg,
-    model: Annotated[Arg, Parameter("ar1 (default), random-walk, mixed or var.")] = OMITTED,
+    model: Annotated[Arg, Parameter("auto (default), ar1, random-walk, mixed or var.")] = OMITTED,
     macro: MacroArg = OMITTED,
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -67,27 +74,48 @@ def rd_curve_forecast(
 
     today is the curve of the last day. All rates are compounded annually, as in RD_CURVE_RATE, unless
     compounding= says otherwise. std is the forecast's standard error over the horizon, not annualised.
+    auto takes ar1, or else mixed, if its past errors at these maturities show that it beats no change, and
+    otherwise random-walk. model and reason say which and why.
     """
     steps, years = horizon.integer(low=1, high=LONGEST_HORIZON), _read_maturities(maturities)
-    form = ForecastModel(model.choice(FORECAST_MODELS, "ar1", kind="forecast model"), _read_demean(options))
-    data = read_factors(factors, macro if form.name == "var" else OMITTED, options)
+    name, demean = model.choice(MODEL_CHOICES, AUTO, kind="forecast model"), _read_demean(options)
+    data = read_factors(factors, macro if name == "var" else OMITTED, options)
+    loadings, compounding = nelson_siegel_loadings(years, data.decay), read_compounding(options)
     rates = forecast_rates(
         data.states,
-        form,
+        None if name == AUTO else ForecastModel(name, demean),
         steps,
-        nelson_siegel_loadings(years, data.decay),
-        band=options["band"].choice(BANDS, "model", kind="band"),
+        loadings,
+        band=options["band"].choice(BANDS, "filtered", kind="band"),
         confidence=options["confidence"].rate(0.95),
-        compounding=read_compounding(options),
+        compounding=compounding,
     )
     warnings = [*rates.warnings, *data.warnings]
     if macro.given and not data.macro:
         read_macro(macro, data.keys, options)  # unused, but a broken table is still reported
-        warnings.append(f"the {form.name} forecast ignores the macro series; the var model uses them")
+        warnings.append(f"the {name} forecast ignores the macro series; the var model uses them")
     if not data.fitted_here and "compounding" not in options:
         warnings.insert(0, _UNKNOWN_COMPOUNDING)
     columns = {label: getattr(rates, label) for label in ("today", "forecast", "std", "low", "high")}
-    return table({"maturity": years, **columns}, warnings=warnings, missing=data.missing)
+    columns, facts = {"maturity": years, **columns}, {"model": rates.model, "reason": rates.reason}
+    if count := read_lead_in(options):
+        if len(years) > 1:
+            raise options[LEAD_IN.name].error("it charts one maturity through time. Give one maturity")
+        columns = _after_past(
+            columns, quoted_from_continuous(data.values[-count:] @ loadings[0], compounding), steps
+        )
+    return table(columns, warnings=warnings, missing=data.missing, facts=facts)
+
+
+def _after_past(forecast: dict[str, Floats], past: Floats, horizon: int) -> dict[str, Floats]:
+    """A past rate is its own forecast, with no error. Days without a curve are left out."""
+    steps, past = np.arange(1 - len(past), 1)[np.isfinite(past)], past[np.isfinite(past)]
+    before = {"forecast": past, "std": 0 * past, "low": past, "high": past}
+    columns = {
+        label: np.append(before.get(label, np.repeat(value, len(past))), value)
+        for label, value in forecast.items()
+    }
+    return columns | {"step": np.append(steps, horizon)}
 
 
 @table_function(
@@ -204,10 +232,7 @@ def rd_curve_shock(
 
 
 def _read_maturities(maturities: Arg) -> Floats:
-    entries = maturities.items(MOST_MATURITIES)
-    for entry in filter(Arg.is_date, entries):
-        raise entry.error(f"found the date {entry.date()}. Give years, or a tenor such as 90D or 2Y")
-    return np.array([entry.years() for entry in entries])
+    return np.array([entry.term() for entry in maturities.items(MOST_MATURITIES)])
 
 
 def _read_demean(options: Options) -> str:

@@ -3,13 +3,24 @@
 from typing import Annotated
 
 from engine.curves.comparison import compare_models
+from engine.curves.diagnosis import unheld_short_end
 from engine.curves.fit import fit_history
 from engine.curves.residuals import residuals
 from pyxll_udfs.catalogue import Parameter, ResultOf, number_function, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg, split_list
-from pyxll_udfs.cells.bonds import BondsArg
 from pyxll_udfs.cells.cache import memoised
-from pyxll_udfs.cells.curves import (
+from pyxll_udfs.cells.conventions import COMPOUNDING, SETTLE, read_compounding
+from pyxll_udfs.cells.options import NO_OPTIONS, Options
+from pyxll_udfs.cells.results import Rows, each, fit_table, table, with_own_warnings
+from pyxll_udfs.inputs.bonds.day_quotes import (
+    QUOTED_BOND_OPTIONS,
+    HistoryArg,
+    QuotedBondsArg,
+    read_quoted_bonds,
+)
+from pyxll_udfs.inputs.bonds.quote_history import QUOTE_OPTIONS, QuotesArg, read_quotes
+from pyxll_udfs.inputs.bonds.terms import BondsArg
+from pyxll_udfs.inputs.curves import (
     CURVE_OPTIONS,
     CurveArg,
     CurveModelArg,
@@ -17,11 +28,6 @@ from pyxll_udfs.cells.curves import (
     read_curve_model,
     read_fit_options,
 )
-from pyxll_udfs.cells.options import NO_OPTIONS, Options
-from pyxll_udfs.cells.quoted_bonds import QUOTED_BOND_OPTIONS, QuotedBondsArg, read_quoted_bonds
-from pyxll_udfs.cells.quotes import QUOTE_OPTIONS, QuotesArg, read_quotes
-from pyxll_udfs.cells.results import Rows, each, fit_table, table, with_own_warnings
-from pyxll_udfs.cells.terms import COMPOUNDING, SETTLE, read_compounding
 
 MaturitiesArg = Annotated[Arg, Parameter("Years, or tenors such as 90D or 2Y.", "list")]
 cached_history = memoised(fit_history)
@@ -30,7 +36,10 @@ _cached_comparison = memoised(compare_models)
 
 @table_function("Curves", example=("chile_real_today.csv",), options=(*CURVE_OPTIONS, *QUOTED_BOND_OPTIONS))
 def rd_curve_fit(
-    bonds: QuotedBondsArg, model: CurveModelArg = OMITTED, options: Options = NO_OPTIONS
+    bonds: QuotedBondsArg,
+    model: CurveModelArg = OMITTED,
+    options: Options = NO_OPTIONS,
+    quotes: HistoryArg = OMITTED,
 ) -> Rows:
     """Fits a yield curve to one day's bonds or zero rates. It finds the best fit without starting values.
 
@@ -38,13 +47,16 @@ def rd_curve_fit(
     longest maturity quoted, units, missing, settle for dated bonds, and any warnings. Other functions take
     this table as their curve.
     """
-    name, day = read_curve_model(model), read_quoted_bonds(bonds, options)
+    name, day = read_curve_model(model), read_quoted_bonds(bonds, options, history=quotes)
     fit = cached_history(day.panel, name, read_fit_options(options)).day(0)
     rows = [("model", name), *fit.curve.parameters.items(), ("sse", fit.sse), ("rmse_bp", fit.rmse_bp)]
     span = zip(("shortest", "longest"), day.span, strict=True)
     facts = [("n", fit.n), *span, ("units", day.unit), ("missing", day.missing)]
     settle = [("settle", day.settle)] if day.settle else []
-    return fit_table([*rows, *facts, *settle], warnings=day.warnings + fit.warnings)
+    return fit_table(
+        [*rows, *facts, *settle],
+        warnings=day.warnings + fit.warnings + unheld_short_end(fit.curve, day.span[0]),
+    )
 
 
 @number_function("Curves", example=(ResultOf("RD_CURVE_FIT"), (1, 2, 5, 10)), options=(COMPOUNDING, SETTLE))
@@ -83,7 +95,9 @@ def rd_curve_rate(
 @table_function(
     "Curves", example=(ResultOf("RD_CURVE_FIT"), "chile_real_today.csv"), options=QUOTED_BOND_OPTIONS
 )
-def rd_curve_residuals(curve: CurveArg, bonds: QuotedBondsArg, options: Options = NO_OPTIONS) -> Rows:
+def rd_curve_residuals(
+    curve: CurveArg, bonds: QuotedBondsArg, options: Options = NO_OPTIONS, quotes: HistoryArg = OMITTED
+) -> Rows:
     """Prices each bond on a curve, and says whether the market has it rich or cheap.
 
     Columns: name, maturity (years), market_price, model_price, market_yield, model_yield, gap_bp (market less
@@ -92,7 +106,7 @@ def rd_curve_residuals(curve: CurveArg, bonds: QuotedBondsArg, options: Options 
     Give the same quote and compounding options as in the fit; the settlement date defaults to the curve's.
     """
     stored = read_curve(curve)
-    day = read_quoted_bonds(bonds, options, settle=stored.settle)
+    day = read_quoted_bonds(bonds, options, history=quotes, settle=stored.settle, use="against a curve")
     found, accrued = (
         residuals(stored.curve, day.panel, day.par_yields),
         0 if day.quoted_dirty else day.accrued,
@@ -115,7 +129,9 @@ def rd_curve_residuals(curve: CurveArg, bonds: QuotedBondsArg, options: Options 
 
 
 @table_function("Curves", example=("chile_real_today.csv",), options=(*CURVE_OPTIONS, *QUOTED_BOND_OPTIONS))
-def rd_curve_compare(bonds: QuotedBondsArg, options: Options = NO_OPTIONS) -> Rows:
+def rd_curve_compare(
+    bonds: QuotedBondsArg, options: Options = NO_OPTIONS, quotes: HistoryArg = OMITTED
+) -> Rows:
     """Fits every curve model to one day's quotes and lists their errors, best first.
 
     Columns: model, rmse_bp and max_error_bp (on yields), sse, parameters (those estimated), n, status,
@@ -123,7 +139,7 @@ def rd_curve_compare(bonds: QuotedBondsArg, options: Options = NO_OPTIONS) -> Ro
     those whose status is ok. Last come the models that cannot be fitted, with the reason. An option such as
     lambda= applies to the models that have it.
     """
-    day = read_quoted_bonds(bonds, options)
+    day = read_quoted_bonds(bonds, options, history=quotes)
     scores = _cached_comparison(day.panel, read_fit_options(options))
     labels = ("model", "rmse_bp", "max_error_bp", "sse", "parameters", "n", "status")
     columns = {label: [getattr(score, label) for score in scores] for label in labels}

@@ -4,17 +4,17 @@ import math
 from typing import Annotated
 
 from engine.arrays import Floats
-from engine.shortrate.backtest import DEFAULT_ZS, backtest, scored_samples
-from engine.shortrate.bands import coverage
-from engine.shortrate.ewma import AVERAGES, CENTRES, DEFAULT_TOLERANCE, RETURNS, Ewma, fit_ewma
-from engine.shortrate.fit import VolatilityFit
-from engine.shortrate.models import MODELS
+from engine.shortrate.checks.backtest import DEFAULT_ZS, backtest, scored_samples
+from engine.shortrate.estimation.fit import VolatilityFit
+from engine.shortrate.forecasting.ewma import AVERAGES, CENTRES, DEFAULT_TOLERANCE, RETURNS, Ewma, fit_ewma
+from engine.shortrate.forecasting.next_period import coverage
+from engine.shortrate.variance.models import MODELS
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, fit_table, table
-from pyxll_udfs.cells.series import SERIES_OPTIONS, Series, SeriesArg, read_series
-from pyxll_udfs.functions.volatility import MODEL_OPTIONS, fit_model
+from pyxll_udfs.inputs.rate_models import MODEL_OPTIONS, fit_model
+from pyxll_udfs.inputs.series import SERIES_OPTIONS, Series, SeriesArg, read_series
 
 DEFAULT_Z = 1.65
 _LAMBDA_HELP = "The weight kept by the last variance, between 0 and 1, such as 0.94. Default: the best."

@@ -9,19 +9,19 @@ from engine.instruments.bonds import FACE
 from engine.portfolio.liabilities import Liabilities, immunize_liabilities, late_payments
 from engine.portfolio.surplus import surplus_under_shocks
 from pyxll_udfs.catalogue import Parameter, ResultOf, table_function
-from pyxll_udfs.cells.arguments import Arg
-from pyxll_udfs.cells.curves import CurveArg, read_curve
-from pyxll_udfs.cells.liabilities import (
+from pyxll_udfs.cells.arguments import OMITTED, Arg
+from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
+from pyxll_udfs.cells.results import Rows, table
+from pyxll_udfs.inputs.bonds.day_quotes import QUOTED_BOND_OPTIONS, HistoryArg
+from pyxll_udfs.inputs.curves import CurveArg, read_curve
+from pyxll_udfs.inputs.portfolios.liabilities import (
     SUMMARY_ROWS,
     Candidates,
     LiabilitiesArg,
     read_candidates,
     read_liabilities,
 )
-from pyxll_udfs.cells.market import MARKET_OPTIONS
-from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
-from pyxll_udfs.cells.quoted_bonds import QUOTED_BOND_OPTIONS
-from pyxll_udfs.cells.results import Rows, table
+from pyxll_udfs.inputs.portfolios.market import MARKET_OPTIONS
 
 _OPTIONS = (
     *(option for option in MARKET_OPTIONS if option.name in ("max_weight", "short_limit")),
@@ -47,6 +47,7 @@ def rd_immunize_liabilities(
     liabilities: LiabilitiesArg,
     curve: CurveArg,
     options: Options = NO_OPTIONS,
+    quotes: HistoryArg = OMITTED,
 ) -> Rows:
     """Finds the bonds that match the value and duration of a schedule of payments, and tests the match.
 
@@ -57,7 +58,7 @@ def rd_immunize_liabilities(
     around four years (surplus_hump).
     """
     stored, largest = read_curve(curve), _read_largest_shock(options["shock_bp"])
-    market = read_candidates(bonds, stored, options)
+    market = read_candidates(bonds, quotes, stored, options)
     owed = read_liabilities(liabilities, stored, market, options)
     weights = immunize_liabilities(market.bonds, owed, market.limits)
     surplus = surplus_under_shocks(market.bonds, weights, owed, largest)

@@ -7,14 +7,15 @@ from engine.portfolio.estimates import fit_candidates
 from engine.portfolio.gap_survey import SurveyedGap, survey_gaps
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.bonds import BondsArg
 from pyxll_udfs.cells.cache import memoised
-from pyxll_udfs.cells.curves import CURVE_OPTIONS, read_fit_options
-from pyxll_udfs.cells.market import read_models
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
-from pyxll_udfs.cells.quotes import QUOTE_OPTIONS, QuotesArg, read_quotes
 from pyxll_udfs.cells.results import Rows, table
 from pyxll_udfs.functions.curves import cached_history
+from pyxll_udfs.inputs.bonds.quote_history import QUOTE_OPTIONS, QuotesArg
+from pyxll_udfs.inputs.bonds.terms import BondsArg
+from pyxll_udfs.inputs.curves import CURVE_OPTIONS, read_fit_options
+from pyxll_udfs.inputs.portfolios.market import read_market, read_models
+from pyxll_udfs.inputs.portfolios.strategies import PAST, read_adjusted
 
 _cached_survey = memoised(survey_gaps)
 
@@ -24,13 +25,14 @@ _cached_survey = memoised(survey_gaps)
     example=("chile_real_yields.csv", "chile_real_bonds.csv"),
     options=(
         Option("model", "The same as the argument models, as RD_IMMUNIZE takes it."),
+        PAST,
         *CURVE_OPTIONS,
         *QUOTE_OPTIONS,
     ),
 )
 def rd_mispricing(
     quotes: QuotesArg,
-    bonds: BondsArg,
+    bonds: BondsArg = OMITTED,
     models: Annotated[
         Arg, Parameter("The curve models to choose from. Default: nelson-siegel, svensson.", "list")
     ] = OMITTED,
@@ -47,8 +49,10 @@ def rd_mispricing(
     names = read_models(models if models.given else options["model"])
     if "model" in options and read_models(options["model"]) != names:
         raise models.error("the option model= names other models. Give them in one place")
-    data = read_quotes(quotes, bonds, options)
+    data = read_market(quotes, bonds, options)
     histories, unfitted = fit_candidates(data.panel, names, read_fit_options(options), cached_history)
-    survey, warnings = _cached_survey(data.panel, histories, fixed=len(names) == 1)
+    survey, warnings = _cached_survey(
+        data.panel, histories, fixed=len(names) == 1, adjusted=read_adjusted(options)
+    )
     columns = {field.name: [getattr(row, field.name) for row in survey] for field in fields(SurveyedGap)}
     return table(columns, warnings=unfitted + warnings + data.warnings, missing=data.missing)

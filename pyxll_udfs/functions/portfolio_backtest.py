@@ -1,47 +1,63 @@
 """The walk-forward backtest of the immunized or the minimum-variance portfolio."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.portfolio.backtest import Period, Record, compounded, keep_record, origins_of, walk_forward
+from engine.errors import RateDeskError
+from engine.naming import listed
+from engine.portfolio.backtest import (
+    Period,
+    Record,
+    compounded,
+    first_origin,
+    keep_record,
+    origins_of,
+    walk_forward,
+)
 from engine.portfolio.estimates import FACTOR_MODEL
 from engine.portfolio.holdings import Horizon
+from engine.portfolio.horizons import about_a_month
+from engine.portfolio.immunization import UnreachableHorizonError
 from engine.portfolio.strategies import ImmunizedStrategy, MinimumVarianceStrategy, Strategy
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.bonds import BondsArg
 from pyxll_udfs.cells.cache import memoised
-from pyxll_udfs.cells.curves import read_fit_options
-from pyxll_udfs.cells.histories import periods_per_year
-from pyxll_udfs.cells.market import (
+from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
+from pyxll_udfs.cells.results import Rows, table
+from pyxll_udfs.cells.sizes import MOST_PERIODS, check_size
+from pyxll_udfs.functions.curves import cached_history
+from pyxll_udfs.inputs.bonds.quote_history import Quotes, QuotesArg, read_quotes
+from pyxll_udfs.inputs.bonds.terms import BondsArg
+from pyxll_udfs.inputs.curves import read_fit_options
+from pyxll_udfs.inputs.portfolios.horizon import BacktestHorizonArg, read_steps
+from pyxll_udfs.inputs.portfolios.market import (
     MARKET_OPTIONS,
-    HorizonArg,
     read_as_known_on,
     read_limits,
-    read_market,
     read_models,
     with_bond_columns,
 )
-from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
-from pyxll_udfs.cells.quotes import Quotes, QuotesArg
-from pyxll_udfs.cells.results import Rows, table
-from pyxll_udfs.cells.sizes import MOST_PERIODS, check_size
-from pyxll_udfs.cells.strategies import (
+from pyxll_udfs.inputs.portfolios.strategies import (
     IMMUNIZE_OPTIONS,
+    PAST,
     RISK_OPTIONS,
+    read_adjusted,
     read_exposure,
     read_immunization,
     read_outlook,
     read_residual_risk,
 )
+from pyxll_udfs.tables.histories import periods_per_year
 
 WARMUP = REFIT = 252
 FEW_PERIODS = 12
 # With normal returns, chance alone exceeds this ratio in under 1% of backtests of FEW_PERIODS.
 UNDERSTATED_RISK = 1.5
+OFTEN_IN_CASH = 0.25
 
 _TARGET = Option("target", "For min-variance: the expected return over each horizon. Default: least risk.")
 _OWN_OPTIONS = {
@@ -56,6 +72,7 @@ _OPTIONS = (
     *_OWN_OPTIONS["min-variance"],
     *_OWN_OPTIONS["immunization"],
     Option("model", "For immunization: one curve model, or a list. Default: nelson-siegel, svensson."),
+    PAST,
     *MARKET_OPTIONS,
 )
 
@@ -65,8 +82,8 @@ _cached_walk = memoised(walk_forward)
 @table_function("Portfolios", example=("chile_real_yields.csv", "chile_real_bonds.csv", 20), options=_OPTIONS)
 def rd_portfolio_backtest(
     quotes: QuotesArg,
-    bonds: BondsArg,
-    horizon: HorizonArg,
+    bonds: BondsArg = OMITTED,
+    horizon: BacktestHorizonArg = OMITTED,
     strategy: Annotated[Arg, Parameter("min-variance (default) or immunization.")] = OMITTED,
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -75,16 +92,23 @@ def rd_portfolio_backtest(
     Returns are simple, over each period. net_return, equal_return (of equal weights) and their cumulative
     columns are after costs. turnover is purchases plus sales. An origin without a portfolio holds cash, and
     its status says why. The last row, portfolio, has the means per period and the final cumulative returns.
+    horizon is the one taken, and model the forecast of min-variance, with counts of origins if it changed.
     """
     show = options["show"].choice(("returns", "weights", "summary"), "returns")
     cost = _read_cost(options["cost_bp"])
     warmup, refit = options["warmup"].integer(WARMUP, low=21), options["refit"].integer(REFIT, low=1)
-    data, period = read_market(quotes, bonds, horizon, options)
-    days = origins_of(len(data.keys), period.steps, warmup)
-    check_size(horizon, len(days), MOST_PERIODS, "periods", "Lengthen the horizon, or start later with from=")
-    early = read_as_known_on(days[0], data, quotes, bonds, options)
-    period = Horizon(period.steps, periods_per_year(early.keys, options))
-    periods = _cached_walk(data.panel, period, _read_strategy(strategy, data, options), warmup, refit)
+    steps, data = read_steps(horizon), read_quotes(quotes, bonds, options)
+    followed = _read_strategy(strategy, data, options)
+    origins_of(len(data.keys), steps or about_a_month(periods_per_year(data.keys, options)).steps, warmup)
+    start = first_origin(data.panel, followed, warmup, cached_history)
+    frequency = periods_per_year(read_as_known_on(start, data, quotes, bonds, options).keys, options)
+    known = data.panel.select_days(slice(start + 1))
+    period = Horizon(steps, frequency) if steps else followed.usual_horizon(known, frequency, cached_history)
+    late = _late_start(data, start, warmup)
+    try:
+        periods = _walk(data, period, followed, start + 1, refit, horizon)
+    except RateDeskError as error:
+        raise type(error)(". ".join([str(error), *(text[0].upper() + text[1:] for text in late)])) from None
 
     weights = [each.decision.weights for each in periods]
     own = keep_record(periods, weights, cost)
@@ -101,8 +125,44 @@ def rd_portfolio_backtest(
         columns = with_bond_columns(columns, data, np.vstack([weights, np.mean(weights, axis=0)])) | status
     else:
         columns = _summary(periods, own, equal)
-    warnings = [*_understated_risk(periods, own), *_warnings(periods, data), *data.warnings]
-    return table(columns, warnings=warnings, missing=data.missing)
+    warnings = [*late, *_understated_risk(periods, own), *_warnings(periods, data), *data.warnings]
+    if not steps:
+        warnings = _unsuited_horizon(periods, period) + warnings
+    facts = {"horizon": period.steps, "model": _models_taken(periods)}
+    return table(columns, warnings=warnings, missing=data.missing, facts=facts)
+
+
+def _models_taken(periods: Sequence[Period]) -> str:
+    counts = Counter(each.decision.model for each in periods if each.decision.model)
+    return ", ".join(f"{name} ({count})" if len(counts) > 1 else name for name, count in counts.most_common())
+
+
+def _walk(
+    data: Quotes, period: Horizon, strategy: Strategy, warmup: int, refit: int, horizon: Arg
+) -> list[Period]:
+    count = len(origins_of(len(data.keys), period.steps, warmup))
+    check_size(horizon, count, MOST_PERIODS, "periods", "Lengthen the horizon, or start later with from=")
+    return _cached_walk(data.panel, period, strategy, warmup, refit)
+
+
+def _late_start(data: Quotes, start: int, warmup: int) -> list[str]:
+    if start < warmup:
+        return []
+    day = data.keys[start]
+    return [
+        f"no day of the warm-up of {warmup} has enough quotes for a curve, so the first origin is {day}, the "
+        f"first that has. To count the warm-up from there, add from={day}"
+    ]
+
+
+def _unsuited_horizon(periods: Sequence[Period], period: Horizon) -> list[str]:
+    unreached = sum(isinstance(each.failure, UnreachableHorizonError) for each in periods)
+    if unreached < OFTEN_IN_CASH * len(periods):
+        return []
+    return [
+        f"the horizon of {period.steps} was chosen at the first origin, and is out of reach at {unreached} "
+        f"of {len(periods)}, which held cash. Give another horizon"
+    ]
 
 
 def _read_cost(option: Arg) -> float:
@@ -123,7 +183,9 @@ def _read_strategy(strategy: Arg, data: Quotes, options: Options) -> Strategy:
     limits = read_limits(data, np.ones(len(data.panel.names), dtype=bool), options)
     fit_options, models = read_fit_options(options), read_models(options["model"])
     if name == "immunization":
-        return ImmunizedStrategy(limits, fit_options, models, read_immunization(options))
+        return ImmunizedStrategy(
+            limits, fit_options, models, read_immunization(options), read_adjusted(options)
+        )
     if "model" in options and models != (FACTOR_MODEL,):
         raise options["model"].error(f"min-variance forecasts the factors of {FACTOR_MODEL}. Remove it")
     target = options["target"].rate() if "target" in options else None
@@ -134,6 +196,7 @@ def _read_strategy(strategy: Arg, data: Quotes, options: Options) -> Strategy:
         target,
         read_exposure(options),
         read_residual_risk(options),
+        read_adjusted(options),
     )
 
 
@@ -194,7 +257,7 @@ def _mean(values: Floats) -> float:
 def _status(period: Period, data: Quotes) -> str:
     notes = [f"held cash: {period.failure}"] if period.failure else []
     if period.outcome.stale.any():
-        names = ", ".join(np.array(data.panel.names)[period.outcome.stale])
+        names = listed(np.array(data.panel.names)[period.outcome.stale])
         notes.append(f"no quote at the end for {names}: valued at the last spread to the curve")
     return " | ".join(notes) or "ok"
 

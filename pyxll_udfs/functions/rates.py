@@ -8,8 +8,9 @@ from engine.conventions.daycounts import BASES, year_fraction
 from engine.conventions.quotes import QUOTES, convert_rate
 from pyxll_udfs.catalogue import Parameter, number_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
+from pyxll_udfs.cells.conventions import read_convention
+from pyxll_udfs.cells.options import NO_OPTIONS, Options
 from pyxll_udfs.cells.results import Rows, each
-from pyxll_udfs.cells.terms import read_convention
 
 _MOST_DAYS = 36_500
 
@@ -44,6 +45,7 @@ def rd_yearfrac(
     start: Annotated[Arg, Parameter("The first date.")],
     finish: Annotated[Arg, Parameter("The last date.")],
     basis: Annotated[Arg, Parameter(f"{', '.join(BASES.names)}. Default: ACT/365.")] = OMITTED,
+    options: Options = NO_OPTIONS,
 ) -> Rows:
     """The years between two dates under a day count. NL/365 leaves out 29 February, as TES do.
 
@@ -61,6 +63,7 @@ def rd_workday(
     start: Annotated[Arg, Parameter("The date to count from. It is not counted itself.")],
     days: Annotated[Arg, Parameter("Business days ahead; negative to go back.")],
     calendar: Annotated[Arg, Parameter("colombia (default), chile or weekends.")] = OMITTED,
+    options: Options = NO_OPTIONS,
 ) -> Rows:
     """The date some business days after another, with Colombia's or Chile's holidays built in.
 

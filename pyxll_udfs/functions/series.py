@@ -4,21 +4,21 @@ from typing import Annotated
 
 import numpy as np
 
-from engine.shortrate.diagnostics import LJUNG_BOX_LAGS
-from engine.shortrate.statistics import (
+from engine.shortrate.checks.diagnostics import LJUNG_BOX_LAGS
+from engine.shortrate.checks.statistics import (
     AUTOCORRELATION_LAGS,
     FEWEST_TO_DESCRIBE,
     Description,
     check_testable,
     describe,
 )
-from engine.shortrate.unit_roots import DEFAULT_SIGNIFICANCE, TRENDS, unit_root_tests
+from engine.shortrate.checks.unit_roots import DEFAULT_SIGNIFICANCE, TRENDS, unit_root_tests
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.cache import memoised
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, table
-from pyxll_udfs.cells.series import SERIES_OPTIONS, SeriesArg, read_series
+from pyxll_udfs.inputs.series import SERIES_OPTIONS, SeriesArg, read_series
 
 _unit_root_tests = memoised(unit_root_tests)
 
@@ -31,9 +31,14 @@ def rd_series(
     """Shows a series as the other functions read it: oldest first, in decimals, without missing values.
 
     date is a running number where the table has no dates. For an index or a price, add units=none.
+    column is the header of the column that was taken.
     """
     history = read_series(table_, options)
-    return table({"date": history.keys, "value": history.values}, missing=history.missing)
+    return table(
+        {"date": history.keys, "value": history.values},
+        missing=history.missing,
+        facts={"column": history.header},
+    )
 
 
 def _labelled(found: Description) -> dict[str, float | None]:

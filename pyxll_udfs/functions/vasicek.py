@@ -6,20 +6,20 @@ from typing import Annotated
 import numpy as np
 
 from engine.curves.compounding import continuous_from_quoted, quoted_from_continuous
-from engine.shortrate.fit import Estimate
+from engine.shortrate.estimation.fit import Estimate
 from engine.shortrate.vasicek.calibration import METHODS, SIGMA_SOURCES, calibrate
 from engine.shortrate.vasicek.model import Vasicek
 from engine.shortrate.vasicek.options import bond_option_price, underlying_bond
 from engine.shortrate.vasicek.trees import MOST_STEPS, Tree, UpDownTree, VasicekTree
-from pyxll_udfs.catalogue import Parameter, ResultOf, number_function, table_function
+from pyxll_udfs.catalogue import SHORT_HISTORY, Parameter, ResultOf, number_function, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
 from pyxll_udfs.cells.cache import memoised
-from pyxll_udfs.cells.curves import CurveArg, StoredCurve, read_curve
+from pyxll_udfs.cells.conventions import SETTLE, read_compounding, read_frequency
 from pyxll_udfs.cells.numbers import looks_like_number
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, each, fit_table, table
-from pyxll_udfs.cells.series import SERIES_OPTIONS, SeriesArg, read_series
-from pyxll_udfs.cells.terms import SETTLE, read_compounding, read_frequency
+from pyxll_udfs.inputs.curves import CurveArg, StoredCurve, read_curve
+from pyxll_udfs.inputs.series import SERIES_OPTIONS, SeriesArg, read_series
 
 _MOST_SHOWN_STEPS = 250
 _FIT_OPTIONS = (
@@ -125,7 +125,7 @@ def rd_vasicek_curve(
     (the standard deviation of the short rate at that maturity), annual_rate (effective annual), warning.
     """
     model = Vasicek(short_rate.rate(), speed.number(), mean.rate(), sigma.rate())
-    years = [maturity.years() for maturity in maturities.items()]
+    years = [maturity.term() for maturity in maturities.items()]
     found = model.term_structure(years)
     columns = {
         "maturity": years,
@@ -156,7 +156,11 @@ def _read_tree(short_rate: Arg, steps: Arg, options: Options) -> Tree:
     return UpDownTree(count, dt, rate, up, down, options["probability"].rate(0.5))
 
 
-@table_function("Vasicek", example=("8%", 5, "speed=0.2; mean=10%; sigma=2%; dt=3M"), options=_TREE_OPTIONS)
+@table_function(
+    "Vasicek",
+    example=("8%", 5, "speed=0.2; mean=10%; sigma=2%; dt=3M"),
+    options=(*_TREE_OPTIONS, SHORT_HISTORY),
+)
 def rd_rate_tree(
     short_rate: Annotated[
         Arg, Parameter("Today's rate: continuous for the vasicek tree, effective annual for up-down.")
@@ -173,6 +177,7 @@ def rd_rate_tree(
     rate, and for vasicek closed_form and gap_bp, which shrinks with dt. Each ends with a warning column.
     Rates are continuous in the vasicek tree and effective annual in the up-down tree.
     """
+    short_rate.pass_on_failure()  # before the options that came from the same fit
     tree = _read_tree(short_rate, steps, options)
     show = options["show"].choice(("tree", "nodes", "curve"), "tree")
     if show != "curve" and tree.steps > _MOST_SHOWN_STEPS:

@@ -2,19 +2,18 @@
 
 from typing import Annotated
 
-from engine.errors import FitError
-from engine.shortrate.comparison import league, likelihood_ratio_test
-from engine.shortrate.diagnostics import diagnose
-from engine.shortrate.fit import VolatilityFit
-from engine.shortrate.models import MODELS
-from engine.shortrate.sample import FEWEST_OBSERVATIONS
-from engine.shortrate.stability import Wald, stability
+from engine.errors import FitError, ShortHistoryError
+from engine.shortrate.checks.comparison import league, likelihood_ratio_test
+from engine.shortrate.checks.diagnostics import diagnose
+from engine.shortrate.checks.stability import Wald, stability
+from engine.shortrate.estimation.fit import VolatilityFit
+from engine.shortrate.estimation.sample import FEWEST_OBSERVATIONS
+from engine.shortrate.variance.models import MODELS
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
 from pyxll_udfs.cells.options import NO_OPTIONS, Options
 from pyxll_udfs.cells.results import Rows, fit_table, table, with_own_warnings
-from pyxll_udfs.cells.series import SeriesArg
-from pyxll_udfs.functions.volatility import (
+from pyxll_udfs.inputs.rate_models import (
     INPUT,
     MODEL_OPTIONS,
     ModelArg,
@@ -22,6 +21,7 @@ from pyxll_udfs.functions.volatility import (
     read_and_fit,
     read_estimator,
 )
+from pyxll_udfs.inputs.series import SeriesArg
 
 _SCORES = (
     "log_likelihood",
@@ -134,14 +134,15 @@ def rd_vol_stability(
     count = holdout.integer(low=1)
     history, full = read_and_fit(series, model, options)
     if len(history.values) - count < FEWEST_OBSERVATIONS:
-        raise holdout.error(
-            f"found {count:,}, but the series has {len(history.values):,} observations and the refit needs "
+        raise ShortHistoryError(
+            f"holdout: found {count:,}, but the series has {len(history.values):,} observations and the "
+            "refit needs "
             f"at least {FEWEST_OBSERVATIONS}. Hold out fewer"
         )
     try:
         early = fit_model(history.values[:-count], model, options, is_returns=full.sample.is_returns)
     except FitError as error:
-        raise holdout.error(f"without the last {count:,} observations, {error}") from None
+        raise type(error)(f"holdout: without the last {count:,} observations, {error}") from None
     test = stability(full, early, history.periods)
     spans = {"": test.whole_holdout, **{f"_{months}m": each for months, each in test.by_months.items()}}
     rows = [

@@ -1,10 +1,16 @@
-"""What the two Excel adapters share: how a function is presented, and a Python function to stand for it."""
+"""What the Excel adapters share: how a function and its result are shown, and a function to stand for it."""
 
 import keyword
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 from pyxll_udfs.catalogue import WorksheetFunction
+from pyxll_udfs.cells.dates import to_serial
+from pyxll_udfs.cells.results import Rows
+from pyxll_udfs.cells.values import Cell, CellError
+
+USES_1904_DATES = 20  # a question of Excel's GET.DOCUMENT
 
 
 def category(function: WorksheetFunction) -> str:
@@ -25,10 +31,27 @@ def argument_help(function: WorksheetFunction) -> dict[str, str]:
     }
 
 
+def shown(
+    rows: Rows, date1904: bool, error: Callable[[CellError], object], keep_dates: bool = False
+) -> list[list[object]]:
+    """A result for a host that has real errors, which `error` makes. Dates become numbers unless kept."""
+
+    def convert(cell: Cell) -> object:
+        if isinstance(cell, CellError):
+            return error(cell)
+        if isinstance(cell, date) and not keep_dates:
+            return float(to_serial(cell, date1904))
+        if type(cell) is int:  # the C API's integers have 32 bits
+            return float(cell)
+        return "" if cell is None else cell
+
+    return [[cell if type(cell) is float else convert(cell) for cell in row] for row in rows]
+
+
 def with_signature(function: WorksheetFunction, target: Callable[..., Any], *extra: str) -> Any:
     """A function with the worksheet function's name, help and arguments, which passes them to `target`.
 
-    It is compiled because both hosts learn the arguments by inspection. `extra` adds optional arguments.
+    It is compiled because the hosts learn the arguments by inspection. `extra` adds optional arguments.
     """
     names = [*argument_help(function), *extra]
     required = sum(not parameter.optional for parameter in function.parameters)

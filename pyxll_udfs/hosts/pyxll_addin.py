@@ -1,14 +1,20 @@
 """The module to list under `modules` in pyxll.cfg. Importing it registers every function with PyXLL."""
 
-from datetime import date
+import os
 from typing import Any
 
 import pyxll
 
 from pyxll_udfs.catalogue import WorksheetFunction, functions
-from pyxll_udfs.cells.dates import to_serial
-from pyxll_udfs.cells.values import Cell, CellError, Grid
-from pyxll_udfs.hosts.excel import argument_help, category, may_be_slow, with_signature
+from pyxll_udfs.cells.values import CellError, Grid
+from pyxll_udfs.hosts.excel import (
+    USES_1904_DATES,
+    argument_help,
+    category,
+    may_be_slow,
+    shown,
+    with_signature,
+)
 from pyxll_udfs.hosts.pyxll_dates import DateFormats
 
 # PyXLL passes Excel's errors, both ways, as instances of these.
@@ -24,7 +30,8 @@ _EXCEPTIONS: dict[str, type[Exception]] = {
 # By exact type: #SPILL! and #CALC! derive from RuntimeError, and must not pass for missing data.
 _CODES = {kind.__name__: code for code, kind in _EXCEPTIONS.items()}
 _CODES |= {"SpillError": "#SPILL!", "CalcError": "#CALC!"}
-_USES_1904_DATES = 20  # a question of Excel's GET.DOCUMENT
+# Only on request: a formatter edits the sheet after each calculation, and that empties Excel's Undo list.
+_FORMATS_DATES = os.environ.get("RATEDESK_FORMAT_DATES") == "1"
 
 
 def _error(exception: Exception) -> CellError:
@@ -37,18 +44,14 @@ def _from_excel(value: Any) -> Grid:
     return [[_error(cell) if isinstance(cell, Exception) else cell for cell in row] for row in value]
 
 
-def _to_excel(cell: Cell, date1904: bool) -> object:
-    if isinstance(cell, CellError):
-        # Returned, not raised: PyXLL's error handler would turn a raised one into text, which SUM skips.
-        return _EXCEPTIONS.get(cell.code, ValueError)(cell.message)
-    if date1904 and isinstance(cell, date):
-        return float(to_serial(cell, date1904))
-    return "" if cell is None else cell
+def _exception(error: CellError) -> Exception:
+    # Returned, not raised: PyXLL's error handler would turn a raised one into text, which SUM skips.
+    return _EXCEPTIONS.get(error.code, ValueError)(error.message)
 
 
 def _caller_uses_1904() -> bool:
     try:
-        return bool(pyxll.xlfGetDocument(_USES_1904_DATES, pyxll.xlfCaller().sheet_name) == 1)
+        return bool(pyxll.xlfGetDocument(USES_1904_DATES, pyxll.xlfCaller().sheet_name) == 1)
     except Exception:  # a macro called, so there is no cell; PyXLL does not say what it raises
         return False
 
@@ -57,7 +60,7 @@ def _register(function: WorksheetFunction) -> Any:
     def call(*values: Any) -> list[list[object]]:
         date1904 = _caller_uses_1904()
         rows = function.evaluate(*map(_from_excel, values), date1904=date1904)
-        return [[_to_excel(cell, date1904) for cell in row] for row in rows]
+        return shown(rows, date1904, _exception, keep_dates=not date1904)
 
     descriptions = argument_help(function)
     return pyxll.xl_func(
@@ -67,8 +70,8 @@ def _register(function: WorksheetFunction) -> Any:
         macro=True,  # only such a function may ask for the workbook's date system
         volatile=False,
         disable_function_wizard_calc=may_be_slow(function),
-        # Formatting costs a call to Excel after each calculation: too much for a column of number formulas.
-        formatter=DateFormats() if function.gives_table else None,
+        propagate_errors=False,  # whatever pyxll.cfg says: #N/A in a table is missing data
+        formatter=DateFormats() if _FORMATS_DATES and function.gives_table else None,
     )(with_signature(function, call))
 
 

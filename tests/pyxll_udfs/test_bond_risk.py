@@ -108,6 +108,14 @@ def test_the_curves_date_is_the_default_settlement_and_another_is_flagged():
     assert "the curve is of 2024-07-01" in risk(None, {**CURVE, "settle": "2024-07-01"}).warnings[0]
 
 
+@pytest.mark.parametrize("arguments", [{"quotes": YIELDS}, {"curve": CURVE}])
+def test_a_matured_bond_keeps_its_row_but_has_no_figures(arguments):
+    result = risk(**arguments, settle="2025-01-01")
+    assert set(result.rows[1][1:-2]) == {""}
+    assert all(isinstance(dv01, float) for dv01 in result["dv01"][1:])
+    assert "short: matured" in result.warnings[0]
+
+
 def test_one_yield_among_the_prices_is_flagged():
     assert "the quote of tes is extreme" in risk([99, 6.58, 93, 80], column="price").warnings[0]
 
@@ -115,8 +123,8 @@ def test_one_yield_among_the_prices_is_flagged():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"quotes": YIELDS, "settle": "2025-01-01"}, r"row 2 \(short\): the bond matured"),
-        ({"curve": CURVE, "settle": "2025-01-01"}, r"row 2 \(short\): the bond matured"),
+        ({"quotes": YIELDS, "settle": "2099-01-01"}, r"row 2 \(short\): the bond matured"),
+        ({"curve": CURVE, "settle": "2099-01-01"}, r"row 2 \(short\): the bond matured"),
         ({"curve": CURVE, "settle": None}, "Add the settlement date"),
         ({"quotes": [99, 0, 93, 80], "column": "price"}, "row 3.*must be positive"),
         ({"quotes": [99, 85, 93, 80]}, "look like prices"),

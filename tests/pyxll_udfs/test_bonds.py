@@ -1,6 +1,6 @@
 import csv
 from collections import defaultdict
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -161,6 +161,38 @@ def test_price_and_yield_round_trip(market, options):
     assert call("RD_BOND_YIELD", *terms, prices, market, options).value == pytest.approx(yields, abs=1e-10)
 
 
+@pytest.mark.parametrize("name", ["TFIT16090736", "TFIT21280542", "TFIT31261050", "TFIT34130358"])
+@pytest.mark.parametrize("rate", [-0.015, 0.05, 0.14])
+def test_a_price_per_thousand_is_refused_however_long_the_bond(name, rate):
+    terms = ("2025-05-19", name, None)
+    right = price(*terms, rate, None)
+    assert call("RD_BOND_YIELD", *terms, right).value == pytest.approx(rate)
+    with pytest.raises(InputError, match="no plausible yield"):
+        call("RD_BOND_YIELD", *terms, 10 * right)
+
+
+@pytest.mark.parametrize(("years", "rate"), [(1, -0.09), (5, -0.04), (10, -0.025), (100, -0.01)])
+def test_negative_real_yields_are_no_slip(years, rate):
+    found = call("RD_BOND_YIELD", "2021-01-15", years, 0, 100 / (1 + rate) ** years).value
+    assert found == pytest.approx(rate)
+
+
+@pytest.mark.parametrize(("frequency", "since", "period"), [(1, 181, 365), (2, 92, 181)])
+def test_simple_interest_in_the_last_period(frequency, since, period):
+    """The formula in Excel's help for YIELD, with one coupon period or less to redemption."""
+    maturity, coupon = date(2026, 2, 26) + timedelta(period - since), 10
+    paid = 99 + coupon / frequency * since / period
+    expected = (100 + coupon / frequency - paid) / paid * frequency * period / (period - since)
+    terms = ("2026-02-26", maturity, coupon / 100)
+    options = {"last_period": "simple", "frequency": frequency}
+    assert call("RD_BOND_YIELD", *terms, 99, None, options).value == pytest.approx(expected)
+    assert price(*terms, f"{100 * expected!r}%", None, **options) == pytest.approx(99)
+
+
+def test_interest_compounds_before_the_last_period():
+    assert price("2026-02-26", "2Y", 0, "10%", None, last_period="simple") == pytest.approx(100 / 1.1**2)
+
+
 def test_a_distressed_bond_is_priced_once_confirmed():
     terms = ("2024-01-15", "2026-01-15", 0)
     assert price(*terms, "150%", None, distressed="yes") == pytest.approx(100 / 2.5**2)
@@ -186,6 +218,7 @@ def test_a_distressed_bond_is_priced_once_confirmed():
             ("YIELD", (*TES, slip), "price: no plausible yield")
             for slip in (0.0658, 6.58, "6.58%", 1.06, 1060)
         ),
+        ("YIELD", ("2025-05-19", "2050-10-26", "7.25%", 620, "tes"), "price: no plausible yield"),
         ("YIELD", ("2020-08-03", "30Y", 0, 0.0658), "price: no plausible yield"),
         ("PRICE", (TES[0], "TFIT16311134", "7%", "6%"), "maturity: the ticker .* DDMMYY"),
         ("PRICE", (TES[0], "TFIT16181034", "7%", "6%", "chile"), "market: found chile, but the ticker"),

@@ -61,11 +61,11 @@ def test_loading_the_catalogue_imports_no_slow_library():
 
 
 def test_a_function_is_found_by_any_spelling_or_hinted():
-    assert find(" curve_fit ").signature == "RD_CURVE_FIT(bonds, [model], [options])"
+    assert find(" curve_fit ").signature == "RD_CURVE_FIT(bonds, [model], [options], [quotes])"
     with pytest.raises(InputError, match="Did you mean 'RD_CURVE_FIT'"):
         find("RD_CURV_FIT")
 
 
 def test_too_many_arguments_show_the_signature():
-    with pytest.raises(InputError, match=r"found 4 arguments, but it takes 3: RD_CURVE_FIT\(bonds"):
-        find("RD_CURVE_FIT").run(1, 2, 3, 4)
+    with pytest.raises(InputError, match=r"found 5 arguments, but it takes 4: RD_CURVE_FIT\(bonds"):
+        find("RD_CURVE_FIT").run(1, 2, 3, 4, 5)

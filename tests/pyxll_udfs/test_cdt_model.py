@@ -15,7 +15,7 @@ def dated(dates):
 
 def test_prices_lie_between_those_of_todays_rate_and_of_the_long_run_mean():
     days = np.array([30, 60, 90, 180])
-    result = call("RD_CDT_MODEL_PRICE", RATES, days)
+    result = call("RD_CDT_MODEL_PRICE", RATES, days, "egarch")
     assert result.rows[0][:5] == ["days", "price", "rate", "low", "high"]
     prices = np.array(result["price"])
     assert np.all((100 / 1.075 ** (days / 365) < prices) & (prices < 100 / 1.0689 ** (days / 365)))
@@ -45,7 +45,7 @@ def test_the_calendar_starts_at_the_last_date():
     [
         ((RATES, [30, 0]), "days, entry 2"),
         ((dated(np.datetime64("1995-01-02") + 7 * np.arange(len(RATES))), 30), "52 observations a year"),
-        ((RATES, 30, None, "holdout=1400"), "too few"),
+        ((RATES, 30, "egarch", "holdout=1400"), "too few"),
         ((RATES, 30, None, "quote=EAA"), "unknown rate quote"),
         ((RATES, 30, None, "calendar=chile"), "settle="),
     ],

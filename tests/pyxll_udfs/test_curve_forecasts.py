@@ -86,7 +86,8 @@ def crossings(values):
 
 def numbers(result):
     """Every number but the count of missing values."""
-    return [cell for row in result.rows[1:] for cell in row[:-2] if not isinstance(cell, str)]
+    end = result.rows[0].index("missing")
+    return [cell for row in result.rows[1:] for cell in row[:end] if not isinstance(cell, str)]
 
 
 def test_published_var():
@@ -131,7 +132,7 @@ def test_var_forecast_and_band_agree_with_statsmodels():
     peer = VAR(states() - centre()).fit(1, trend="n")
     mean = loadings() @ (peer.forecast(states()[-1:] - centre(), 20)[-1] + centre())[:3]
     std = np.sqrt(np.diag(loadings() @ peer.mse(20)[-1][:3, :3] @ loadings().T))
-    result = forecast(model="var", macro=MACRO, options=f"{CONTINUOUS}; confidence=90%")
+    result = forecast(model="var", macro=MACRO, options=f"{CONTINUOUS}; confidence=90%; band=model")
     expected = [mean, std, *norm.interval(0.9, mean, std)]
     assert_allclose([result[label] for label in ("forecast", "std", "low", "high")], expected, rtol=1e-7)
     assert_allclose(var()["shock"], np.sqrt(np.diag(peer.sigma_u)), rtol=1e-7)
@@ -167,9 +168,9 @@ def test_backtest_errors_agree_with_a_loop_of_statsmodels_fits():
 
 
 def test_a_band_from_the_backtest_is_its_rmse_and_the_narrower_one_is_flagged():
-    result = forecast(options=f"band=backtest; {CONTINUOUS}")
+    result = forecast(model="ar1", options=f"band=backtest; {CONTINUOUS}")
     assert_allclose(result["std"], of_model(backtest(), "ar1", "rmse"))
-    assert any("too narrow" in warning for warning in forecast().warnings)
+    assert any("too narrow" in warning for warning in forecast(model="ar1", options="band=model").warnings)
 
 
 def test_too_few_separate_errors_give_no_p_value():
@@ -239,7 +240,7 @@ def with_unfitted_days():
 
 
 def test_unfitted_days_are_gaps_and_the_last_curve_is_today():
-    result = forecast(with_unfitted_days(), "random-walk", options=CONTINUOUS)
+    result = forecast(with_unfitted_days(), "random-walk", options=f"{CONTINUOUS}; band=model")
     changes = np.delete(np.diff(states()[:-1, :3] @ loadings().T, axis=0), [298, 299], axis=0)
     assert_allclose(result["today"], loadings() @ states()[-2, :3], rtol=1e-7)
     assert_allclose(result["std"], np.sqrt(20 * np.mean(changes**2, axis=0)), rtol=1e-7)
@@ -299,7 +300,10 @@ def test_a_model_that_lost_to_the_random_walk_is_flagged():
     rng = np.random.default_rng(0)
     factors = np.array([0.06, -0.01, 0]) + np.cumsum(rng.normal(0, 3e-4, (800, 3)), axis=0)
     factors += np.outer(rng.normal(0, 5e-3, 800), [1, -1, 0])
-    assert "Prefer the random-walk" in forecast(bank_table(factors), years=0, options=CONTINUOUS).warnings[0]
+    assert (
+        "Prefer the random-walk"
+        in forecast(bank_table(factors), "ar1", years=0, options=CONTINUOUS).warnings[0]
+    )
 
 
 def test_a_var_that_cannot_be_fitted_spoils_no_other_model():
@@ -321,9 +325,9 @@ def test_a_var_that_cannot_be_fitted_spoils_no_other_model():
         (lambda: forecast(years=date(2030, 1, 1)), "Give years, or a tenor"),
         (lambda: forecast(years=[1] * 501), "limit is 500"),
         (lambda: forecast(options="confidence=5%"), "from 50%"),
-        (lambda: forecast(options="band=backtest", horizon=800), "set band=model"),
-        (lambda: forecast(thesis().rows[:6]), "found 4"),
-        (lambda: forecast(thesis().rows[:2]), "found 0"),
+        (lambda: forecast(options="band=backtest", horizon=800), "set band=filtered"),
+        (lambda: forecast(thesis().rows[:6], "ar1"), "found 4"),
+        (lambda: forecast(thesis().rows[:2], "ar1"), "found 0"),
         (lambda: forecast(MARKET[0]), "no values for level, slope, curvature"),
         (lambda: forecast(thesis().rows[1:]), "header row"),
         (lambda: forecast([row[:4] for row in bank_table()]), "no lambda or Tau"),

@@ -187,7 +187,7 @@ BOTH = with_column(YIELDS, "price", [row[-1] for row in PRICES[1:]])
         (swapped(sample("chile_real_today"), "coupon", "maturity"), None, "swapped"),
         (swapped(BOTH, "price", "yield"), "quote=price", "swapped"),
         (swapped(BOTH, "price", "yield"), "quote=yield", "look like prices"),
-        (DATED_YIELDS, "settle=2024-09-15", r"row 2 \(B1\): the bond matured on 2024-09-15"),
+        (DATED_YIELDS, "settle=2099-09-15", r"row 2 \(B1\): the bond matured on 2024-09-15"),
         ([*PRICES, ["X", 4, 6, 1, 0]], None, "row 10, column 'price': found a price of 0"),
         ([*PRICES, ["X", 4, 6, 1, -98]], None, "row 10, column 'price': found a price of -98"),
     ],

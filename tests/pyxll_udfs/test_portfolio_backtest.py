@@ -171,7 +171,9 @@ def test_a_warning_says_when_the_risk_was_understated(surge):
     shocks = np.random.default_rng(0).normal(0, 2e-4, 400) * np.repeat([1, surge], [300, 100])
     days = np.busday_offset("2022-01-03", np.arange(400))
     quotes = [["date", "1Y", "2Y", "5Y", "10Y"], *zip(days, *[0.08 + np.cumsum(shocks)] * 4, strict=True)]
-    result = backtest(FLAT.replace("warmup=60", "warmup=300"), quotes=quotes, bonds=None, horizon=4)
+    result = backtest(
+        FLAT.replace("warmup=60", "warmup=300; covariance=backtest"), quotes=quotes, bonds=None, horizon=4
+    )
     assert any("risk was understated" in warning for warning in result.warnings) == (surge > 1)
 
 

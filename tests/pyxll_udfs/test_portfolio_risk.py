@@ -64,7 +64,7 @@ def test_the_random_walks_bias_and_covariance_are_those_of_the_latest_changes():
     factors = simulate(CENTRE, np.eye(3), 300, np.random.default_rng(2)) + 1e-4 * np.arange(301)[:, None]
     changes = (factors[STEPS:] - factors[:-STEPS])[-100:]
     for bias, shift in ("backtest", changes), ("none", changes - changes.mean(axis=0)):
-        options = f"{ZEROS}; forecast=random-walk; origins=100; bias={bias}"
+        options = f"{ZEROS}; forecast=random-walk; origins=100; bias={bias}; covariance=backtest"
         result = minvar(options, horizon=STEPS, quotes=quotes_of(factors), bonds=None)
         returns = log_returns(factors[-1], factors[-1] + shift)
         assert_allclose(result["expected_return"][:-1], returns.mean(axis=0), rtol=0, atol=1e-9)
@@ -96,9 +96,9 @@ def test_each_row_of_the_frontier_is_the_portfolio_for_its_return(forecast, date
 
 def test_a_target_beyond_the_caps_blames_them_and_offers_the_top_of_the_frontier():
     with pytest.raises(InfeasibleError, match="raise the max_weight caps") as failure:
-        minvar("max_weight=20%", "0.55%")
+        minvar("forecast=ar1; max_weight=20%", "0.55%")
     offered = float(re.search(r"to (\S+)%\.", str(failure.value))[1]) / 100
-    best_five = sorted(minvar()["expected_return"][:-1])[1:]
+    best_five = sorted(minvar("forecast=ar1")["expected_return"][:-1])[1:]
     assert offered == pytest.approx(np.mean(best_five), abs=1e-6)
     with pytest.raises(InfeasibleError, match=r"add up to 60.00%.*16.67%"):
         call("RD_FRONTIER", QUOTES, BONDS, 20, None, None, "max_weight=10%")

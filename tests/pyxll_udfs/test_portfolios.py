@@ -17,7 +17,7 @@ from tests.support import sample
 QUOTES, BONDS, MACRO = sample("chile_real_yields"), sample("chile_real_bonds"), sample("chile_macro")
 NOMINAL = sample("chile_nominal_yields"), sample("chile_nominal_bonds")
 THESIS = "weights=none; lambda=0.996"
-UNCORRECTED = f"{THESIS}; bias=none; residual_risk=none"
+UNCORRECTED = f"{THESIS}; forecast=ar1; bias=none; residual_risk=none"
 
 
 def immunize(horizon=20, options=None, quotes=QUOTES, bonds=BONDS):
@@ -91,7 +91,7 @@ def test_volatility_of_bcu5_under_each_covariance(covariance, recomputed):
 
 
 def test_a_forecast_that_lost_to_the_random_walk_says_so():
-    result = call("RD_MINVAR", *NOMINAL, 20, None, None, THESIS)
+    result = call("RD_MINVAR", *NOMINAL, 20, None, None, f"{THESIS}; forecast=ar1")
     assert row(result, "BCP5")["expected_return"] == pytest.approx(-0.09, abs=0.005)  # recomputed, to 1%
     assert "lost to the random walk" in result.warnings[0]
     assert not minvar("forecast=random-walk").warnings
@@ -101,7 +101,7 @@ def test_target_caps_and_short_limit_hold_together():
     bonds = [
         [*terms, cap] for terms, cap in zip(BONDS, ["max_weight", "10%", "", "90%", "", "", "0"], strict=True)
     ]
-    result = minvar("max_weight=45%; short_limit=5%", "0.45%", bonds=bonds)
+    result = minvar("forecast=ar1; covariance=backtest; max_weight=45%; short_limit=5%", "0.45%", bonds=bonds)
     weights = np.array(result["weight"][:-1])
     assert (weights.sum(), weights @ result["expected_return"][:-1]) == pytest.approx((1, 0.0045), abs=1e-8)
     assert (weights >= -0.05).all()
@@ -158,18 +158,14 @@ def test_weekly_quotes_count_the_horizon_in_weeks():
         (lambda: immunize(options="knots=2"), "knots and spline apply to mcculloch"),
         (lambda: immunize(0), "horizon: found 0"),
         (lambda: immunize(quotes=QUOTES[:10]), "longer history"),
-        (
-            lambda: immunize(quotes=[*QUOTES, ["2009-06-01", 1, 2, "", "", "", ""]]),
-            "last day .*too few quotes",
-        ),
         (lambda: minvar(target="3%"), "target of 3.0000% cannot be reached.* run from"),
         (lambda: minvar(target=3), "type 3%"),
         (
             lambda: minvar(f"{THESIS}; forecast=var", macro=MACRO),
             "59.6% of the backtest's var fits are unstable",
         ),
-        (lambda: minvar(horizon=252), "explode over 252 observations"),
-        (lambda: minvar(horizon=800), "too few|leave 0 forecasts"),
+        (lambda: minvar("forecast=ar1", horizon=252), "explode over 252 observations"),
+        (lambda: minvar("forecast=ar1", horizon=800), "too few|leave 0 forecasts"),
         (lambda: minvar("lambda=daily"), "lambda changes"),
         (lambda: minvar("model=svensson"), "nelson-siegel's factors"),
         (lambda: minvar("origins=5000"), "allows 10 to 680"),
@@ -246,3 +242,9 @@ def test_a_new_issue_is_not_taken_for_riskless():
     newcomer = row(minvar(DATED, **market), "T2042")
     assert (newcomer["weight"], newcomer["status"]) == (0, "too short a history")
     assert row(immunize(756, DATED, **market), "T2042")["expected_gain"] == 0
+
+
+def test_a_last_day_with_too_few_quotes_is_skipped_and_named():
+    thin = immunize(quotes=[*QUOTES, ["2009-06-01", 1, 2, "", "", "", ""]])
+    assert thin["weight"] == immunize()["weight"]
+    assert any("2009-06-01" in warning for warning in thin.warnings)

@@ -1,13 +1,15 @@
+import tomllib
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
 import QuantLib as ql
+from packaging.requirements import Requirement
 
 from engine.errors import InputError
 from pyxll_udfs import call
 from pyxll_udfs.catalogue import find
-from tests.support import public_file
+from tests.support import ROOT, public_file
 
 
 @pytest.mark.parametrize(
@@ -68,11 +70,31 @@ def test_year_fractions_agree_with_quantlib(basis, peer):
         (date(2026, 3, 20), 1, "weekends", 3),
         (date(2026, 3, 24), -1, "colombia", -4),
         (date(2026, 3, 23), 0, "colombia", 0),
+        (date(2026, 7, 10), 1, "colombia", 4),  # Monday 13 July is a holiday new in 2026
         (date(2026, 9, 17), 1, "chile", 4),
     ],
 )
 def test_workdays_skip_holidays(start, days, calendar, later):
     assert call("RD_WORKDAY", start, days, calendar).value == start + timedelta(later)
+
+
+def test_no_release_of_holidays_without_colombias_new_holiday_is_allowed():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    (holidays,) = (r for r in map(Requirement, project["dependencies"]) if r.name == "holidays")
+    assert "0.98" not in holidays.specifier
+
+
+@pytest.mark.parametrize(
+    ("arguments", "day_first", "month_first"),
+    [
+        (("RD_WORKDAY", "03/04/2026", 2, "colombia"), date(2026, 4, 7), date(2026, 3, 6)),
+        (("RD_YEARFRAC", "03/04/2026", "2026-05-03", "ACT/360"), 30 / 360, 60 / 360),
+    ],
+)
+def test_the_advice_on_an_ambiguous_date_works(arguments, day_first, month_first):
+    with pytest.raises(InputError, match="add the option dates=dmy"):
+        call(*arguments)
+    assert [call(*arguments, f"dates={order}").value for order in ("dmy", "mdy")] == [day_first, month_first]
 
 
 @pytest.mark.parametrize(

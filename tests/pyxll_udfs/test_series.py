@@ -20,9 +20,9 @@ SIDES = {"levels": RATES, "changes": np.diff(RATES)}
 def test_a_series_is_shown_sorted_in_decimals_without_gaps():
     table = [["Fecha", "Tasa"], ["15/01/2024", "5,28"], ["14/01/2024", "n.d."], ["13/01/2024", "5,1"]]
     assert call("RD_SERIES", table).rows == [
-        ["date", "value", "missing"],
-        [date(2024, 1, 13), 0.051, 1],
-        [date(2024, 1, 15), 0.0528, ""],
+        ["date", "value", "missing", "column"],
+        [date(2024, 1, 13), 0.051, 1, "Tasa"],
+        [date(2024, 1, 15), 0.0528, "", ""],
     ]
     assert call("RD_SERIES", table, "units=none")["value"] == [5.1, 5.28]
 
@@ -30,7 +30,8 @@ def test_a_series_is_shown_sorted_in_decimals_without_gaps():
 @pytest.mark.parametrize("function", [*FUNCTIONS, "RD_SERIES"])
 def test_percent_decimals_and_rd_series_give_the_same_cells(function):
     percent = (100 * RATES).round(2)
-    expected = call(function, RATES).rows
+    percent, decimals = ([["value"], *([rate] for rate in rates)] for rates in (percent, RATES))
+    expected = call(function, decimals).rows
     assert call(function, percent).rows == call(function, call("RD_SERIES", percent)).rows == expected
 
 

@@ -4,8 +4,8 @@ from openpyxl import load_workbook
 from pytest import approx
 
 from engine.errors import RateDeskError
-from engine.shortrate import estimator
-from engine.shortrate.models import MODELS
+from engine.shortrate.estimation import estimator
+from engine.shortrate.variance.models import MODELS
 from pyxll_udfs.api import call
 from pyxll_udfs.catalogue import find
 from tests.support import public_file, sample_rates
@@ -44,7 +44,7 @@ def test_the_help_names_every_model():
 
 
 def test_forecast_table():
-    forecast = call("RD_VOL_FORECAST", RATES, 500, None, "periods=250; paths=1000")
+    forecast = call("RD_VOL_FORECAST", RATES, 500, "egarch", "periods=250; paths=1000")
     assert forecast.rows[0][:6] == ["step", "rate", "low", "high", "volatility", "volatility_annual"]
     assert forecast["step"] == list(range(1, 501))
     assert forecast["rate"][-1] == approx(0.0689, abs=1e-4)  # the recomputed long-run mean
@@ -55,7 +55,7 @@ def test_further_formulas_on_a_model_estimate_nothing(monkeypatch):
     call("RD_VOL_FIT", RATES)
     monkeypatch.setattr(estimator, "find_peak", lambda *_: pytest.fail("estimated again"))
     assert len(call("RD_VOL_FORECAST", RATES.copy(), 5, "EGARCH", "seed=4; lags=2")["rate"]) == 5
-    assert call("RD_CDT_MODEL_PRICE", RATES, 30)["days"] == [30]
+    assert call("RD_CDT_MODEL_PRICE", RATES, 30, "egarch")["days"] == [30]
     assert call("RD_VOL_FIT", RATES, "egarch-sym")["model"] == "egarch-sym"
 
 

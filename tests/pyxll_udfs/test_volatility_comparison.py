@@ -7,9 +7,9 @@ from pytest import approx
 from scipy import stats
 
 from engine.errors import RateDeskError
-from engine.shortrate import estimator
-from engine.shortrate.estimator import find_peak
-from engine.shortrate.models import MODELS
+from engine.shortrate.estimation import estimator
+from engine.shortrate.estimation.estimator import find_peak
+from engine.shortrate.variance.models import MODELS
 from pyxll_udfs.api import call
 from pyxll_udfs.cells.cache import clear_cache
 from tests.support import public_file, sample_rates

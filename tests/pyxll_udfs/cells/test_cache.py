@@ -11,7 +11,7 @@ from engine.curves import fit
 from engine.errors import FitError
 from pyxll_udfs import call
 from pyxll_udfs.cells import cache
-from tests.pyxll_udfs.cells.readers import ZEROS
+from tests.pyxll_udfs.readers import ZEROS
 
 
 @dataclass(frozen=True)

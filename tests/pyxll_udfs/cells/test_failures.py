@@ -9,7 +9,7 @@ from engine.errors import FitError
 from pyxll_udfs.catalogue import find, latest_failures
 from pyxll_udfs.cells.results import each, fit_table, table
 from pyxll_udfs.cells.values import NOT_AVAILABLE, CellError
-from tests.pyxll_udfs.cells.readers import ZEROS, column, one
+from tests.pyxll_udfs.readers import ZEROS, column, one
 
 FIT, RATE = find("RD_CURVE_FIT"), find("RD_CURVE_RATE")
 FLAT = [["level", 0.05], ["slope", 0], ["curvature", 0], ["lambda", 1]]

@@ -5,7 +5,7 @@ import pytest
 from engine.errors import InputError
 from pyxll_udfs import call
 from pyxll_udfs.cells.values import NOT_AVAILABLE, CellError
-from tests.pyxll_udfs.cells.readers import ZEROS, options_of
+from tests.pyxll_udfs.readers import ZEROS, options_of
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from pyxll_udfs.cells.dates import read_dates
 from pyxll_udfs.cells.numbers import looks_like_number, read_numbers
 from pyxll_udfs.cells.tenors import tenor_in_header, tenor_years
 from pyxll_udfs.cells.values import BadCellError, is_missing
-from tests.pyxll_udfs.cells.readers import one, options_of
+from tests.pyxll_udfs.readers import one, options_of
 
 AMOUNTS = st.builds(
     lambda n, places: Decimal(n).scaleb(-places), st.integers(-(10**12), 10**12), st.integers(0, 5)

@@ -6,7 +6,7 @@ import pytest
 
 from engine.errors import InputError
 from pyxll_udfs.catalogue import find
-from tests.pyxll_udfs.cells.readers import ZEROS
+from tests.pyxll_udfs.readers import ZEROS
 from tests.support import sample
 
 CURVE = [["level", 0.05], ["slope", 0], ["curvature", 0], ["lambda", 1]]

@@ -7,8 +7,8 @@ import pytest
 from engine.errors import InputError
 from pyxll_udfs import call
 from pyxll_udfs.cells.arguments import Arg, Locale
-from pyxll_udfs.cells.terms import read_frequency
-from tests.pyxll_udfs.cells.readers import ZEROS, bonds, column, one, quotes, series
+from pyxll_udfs.cells.conventions import read_frequency
+from tests.pyxll_udfs.readers import ZEROS, bonds, column, one, quotes, series
 
 DAY = date(2024, 3, 15)
 

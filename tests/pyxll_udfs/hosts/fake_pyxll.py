@@ -1,11 +1,10 @@
 """A stand-in for PyXLL, written from its documentation and the signatures in its 5.13 package."""
 
-import importlib
 import inspect
 import re
-import sys
-from contextlib import contextmanager
 from types import ModuleType, SimpleNamespace
+
+from tests.pyxll_udfs.hosts.stand_ins import loaded_with
 
 ADDIN = "pyxll_udfs.hosts.pyxll_addin"
 OMITTED = object()
@@ -58,6 +57,7 @@ class FakePyxll(ModuleType):
         disable_function_wizard_calc=None,
         arg_descriptions=None,
         formatter=None,
+        propagate_errors=None,
     ):
         def register(function):
             arguments, returned = signature.split(":")
@@ -79,6 +79,7 @@ class FakePyxll(ModuleType):
                 in_wizard=not disable_function_wizard_calc,
                 descriptions=arg_descriptions,
                 formatter=formatter,
+                propagate_errors=propagate_errors,
             )
             return function
 
@@ -104,15 +105,5 @@ class FakePyxll(ModuleType):
         return entry.function(*(None if v is OMITTED else v if type(v) is list else [[v]] for v in values))
 
 
-@contextmanager
 def loaded():
-    before = sys.modules.get("pyxll")
-    sys.modules["pyxll"] = host = FakePyxll()
-    try:
-        importlib.import_module(ADDIN)
-        yield host
-    finally:
-        for name in ("pyxll", ADDIN, "pyxll_udfs.hosts.pyxll_dates"):
-            sys.modules.pop(name, None)
-        if before:
-            sys.modules["pyxll"] = before
+    return loaded_with("pyxll", FakePyxll(), ADDIN, "pyxll_udfs.hosts.pyxll_dates")

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 ADDIN = "pyxll_udfs.hosts.xlwings_addin"
+ENTRY = "pyxll_udfs.hosts.xlwings_entry"
 OMITTED = -2147352572  # DISP_E_PARAMNOTFOUND
 # As listed in xlwings' own cell_errors, and the two errors of dynamic arrays.
 ERRORS = {
@@ -58,6 +59,10 @@ class Host:
         arguments = (*values, *[OMITTED] * (visible - len(values)), date1904)
         return self._server.CallUDF(ADDIN, name, arguments, None, self._caller)
 
+    def reply(self, name, *values, date1904=False):
+        """What our own VBA module gets back."""
+        return self._server.CallUDF(ENTRY, "evaluate", ((name, date1904, *values),))
+
     def vba(self):
         text = io.StringIO()
         self._udfs.generate_vba_wrapper(ADDIN, self.addin, text, SimpleNamespace(Name="desk.xlsm"))
@@ -73,7 +78,7 @@ class Host:
 
 
 def _ours(name):
-    return name in (ADDIN, *_PYWIN32.split()) or name.split(".")[0] == "xlwings"
+    return name in (ADDIN, ENTRY, *_PYWIN32.split()) or name.split(".")[0] == "xlwings"
 
 
 def _stub_pywin32():

@@ -3,6 +3,7 @@
 import inspect
 import io
 import re
+import sys
 from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
@@ -194,7 +195,7 @@ def _wrappers(xlwings):
 
 def test_no_fit_runs_in_the_wizard(pyxll, xlwings):
     previewed = {name for name, entry in pyxll.registered.items() if entry.in_wizard}
-    assert previewed == {name for name, (_, body) in _wrappers(xlwings).items() if "CommandBars" not in body}
+    assert "CommandBars" not in xlwings.vba()  # xlwings' guard would leave 0 in the cell
     assert not [name for name in previewed if re.search("FIT|CURVE|VOL|BACKTEST|OPTION|IMMUNIZE", name)]
     assert pyxll.call("RD_VOL_FIT", in_wizard=True) is None
     assert pyxll.call("RD_RATE_CONVERT", 0.12, "NMV", "EA", in_wizard=True) == [[EA_OF_12_NMV]]
@@ -270,7 +271,11 @@ class _SpanishCells:
             row[self.left] = code
 
 
-def test_pyxll_shows_dates_as_dates_and_keeps_the_users_formats(pyxll):
+def test_pyxll_shows_dates_as_dates_and_keeps_the_users_formats(monkeypatch):
+    monkeypatch.setenv("RATEDESK_FORMAT_DATES", "1")
+    monkeypatch.delitem(sys.modules, fake_pyxll.ADDIN, raising=False)
+    with fake_pyxll.loaded() as pyxll:
+        assert pyxll.registered["RD_WORKDAY"].formatter is None
     formatter, general, iso = pyxll.registered["RD_SERIES"].formatter, "Estándar", "aaaa-mm-dd"
     series = [["date", "rate"], *([MARCH_20 + day, 0.09] for day in range(3, 6))]
     result = [row[:2] for row in pyxll.call("RD_SERIES", series)]

@@ -62,6 +62,14 @@ class Commands:
         added = manager.addExtension(uno.systemPathToFileUrl(path), (), "user", None, Consent())
         return added.getIdentifier().Value
 
+    def open_with_macros(self, path):
+        always = properties(Hidden=True, MacroExecutionMode=4)
+        self.document = self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, always)
+
+    def run_macro(self, name, *arguments):
+        url = f"vnd.sun.star.script:{name}?language=Basic&location=document"
+        return self.document.getScriptProvider().getScript(url).invoke(arguments, (), ())[0]
+
     def open(self, path=None):
         if self.document:
             self.document.close(True)

@@ -147,10 +147,10 @@ def test_wizard_has_every_function_with_its_help(calc):
 
 def test_another_model_grows_or_shrinks_the_fit_and_what_reads_it_follows(calc):
     open_template(calc, "curve")
-    bonds = calc.read("Bonds!A5:H65")
+    bonds, yields = calc.read("Bonds!A5:H65"), calc.read("Yields!A5:G812")
     for model in ("svensson", "nelson-siegel", "svensson"):
         calc.put("Curve!B6", [[model]])
-        fit = find("RD_CURVE_FIT").run(bonds, model, calc.read("Curve!A7:B10"))
+        fit = find("RD_CURVE_FIT").run(bonds, model, calc.read("Curve!A7:B10"), yields)
         assert not differences(settled(calc, "Curve!E5:F44"), fit + [["", ""]] * (40 - len(fit)))
         rates = find("RD_CURVE_RATE").run(fit, calc.read("Curve!H6:H20"), "zero")
         assert not differences(calc.read("Curve!I6:I20"), rates)
@@ -285,7 +285,7 @@ def test_undo_takes_back_an_edit_with_the_growth_that_it_caused(calc):
 
 
 def test_text_in_a_result_is_found_as_the_manual_says(calc):
-    calc.enter("A1:C20", '=RD_HELP("RD_EWMA")')
+    calc.enter("A1:C40", '=RD_HELP("RD_EWMA")')
     calc.enter("E1", '=INDEX(B1:B20;MATCH("lambda";A1:A20&"";0))')
     calc.enter("E2", '=A1&""="name"')
     calc.enter("E3", '=SUMPRODUCT(B1:B20&""="argument")')

@@ -1,0 +1,1 @@
+"""Bonds: their terms, and their quotes on one day or through a history."""

@@ -1,0 +1,1 @@
+"""What a portfolio is built from, and the options that shape it."""

@@ -1,0 +1,1 @@
+"""Layouts other than a column per instrument, each turned into that one."""
