@@ -13,6 +13,7 @@ from importlib.metadata import packages_distributions
 
 import pytest
 
+import launch
 from tests.support import ROOT
 
 PACKAGES = ("engine", "pyxll_udfs", "workbook")
@@ -20,7 +21,9 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 # Only these files may import what a plain installation lacks: each is loaded by its host alone.
 HOST_LIBRARIES = {
     "pyxll_udfs/hosts/pyxll_": {"pyxll"},
+    "pyxll_udfs/hosts/xloil_": {"xloil"},
     "pyxll_udfs/hosts/xlwings_": {"xlwings"},
+    "workbook/templates/xlwings_book.py": {"pyopenvba"},  # once it has found the package
     "pyxll_udfs/hosts/libreoffice/": {"com", "uno", "unohelper"},  # part of LibreOffice's own Python
 }
 OFFLINE = ("--quiet", "--no-index", "--no-build-isolation", "--disable-pip-version-check")
@@ -78,6 +81,20 @@ def test_the_demo_runs_from_an_installed_copy(source, tmp_path):
     assert (desk / "demo" / "desk.xlsx").is_file()
 
 
+def test_launch_links_to_its_folder_without_naming_it(tmp_path, monkeypatch):
+    root = tmp_path / "Álvaro" / "Tesorería Bogotá"
+    venv.create(root / ".venv", symlinks=os.name != "nt")
+    (root / "ours.py").write_text("print('found')")
+    link = next(root.glob(".venv/**/site-packages")) / "_editable_impl_ratedesk.pth"
+    link.write_text(str(root), encoding="utf-8")  # as pip leaves it
+    monkeypatch.setattr(launch, "ROOT", root)
+    monkeypatch.setattr(launch, "ENVIRONMENT", root / ".venv")
+    launch._make_link_relative()
+    assert link.read_bytes().isascii()
+    python = root / ".venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    assert _run(python, "-c", "import ours", cwd=tmp_path) == "found\n"
+
+
 def _libraries(path):
     imported = set()
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -99,7 +116,7 @@ def test_every_imported_library_is_a_declared_dependency():
         assert _names(owners.get(library, [library])[0] for library in libraries) <= everywhere, name
 
 
-@pytest.mark.parametrize("host", ["pyxll", "xlwings"])
+@pytest.mark.parametrize("host", ["pyxll", "xloil", "xlwings"])
 def test_each_excel_host_has_an_extra(host):
     assert host in _names(PROJECT["optional-dependencies"][host])
 

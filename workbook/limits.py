@@ -47,13 +47,13 @@ def check_cells(count: int, holder: str = "the file") -> None:
         raise InputError(f"{holder} has more cells than the limit of {MAX_CELLS:,}. {_REMEDY}")
 
 
-def count_cells(sheet_xml: bytes) -> int:
+def count_cells(sheet_xml: bytes | bytearray) -> int:
     """The cells of an .xlsx worksheet, formatted blanks included, without parsing it."""
     first = _FIRST_CELL.search(sheet_xml)
     return sum(sheet_xml.count(first[0] + end) for end in (b" ", b">", b"/")) if first else 0
 
 
-def count_tags(xml: bytes) -> int:
+def count_tags(xml: bytes | bytearray) -> int:
     return xml.count(b"<") - xml.count(b"</")
 
 

@@ -12,6 +12,8 @@ from pathlib import Path
 from engine.errors import InputError
 from workbook.limits import check_file_size
 
+_IGNORE_MERGE_ERRORS = 2
+
 
 def read_bytes(path: Path) -> bytes:
     try:
@@ -70,13 +72,26 @@ def _swap(partial: Path, target: Path) -> None:
     # Windows refuses while any program holds either file, as a virus scanner does for a moment.
     for _ in range(5):
         with suppress(PermissionError):
-            partial.replace(target)
+            _replace(partial, target)
             return
         time.sleep(0.1)
     try:
-        partial.replace(target)
+        _replace(partial, target)
     except PermissionError as error:
         raise OSError(error.errno, f"{error.strerror}. Close any program that has it open") from None
+
+
+def _replace(partial: Path, target: Path) -> None:
+    if sys.platform == "win32" and target.exists():
+        import ctypes
+
+        # A rename would give the file its folder's permissions, where ReplaceFile keeps its own.
+        if ctypes.WinDLL("kernel32").ReplaceFileW(
+            str(target), str(partial), None, _IGNORE_MERGE_ERRORS, None, None
+        ):
+            return
+    # After a failed ReplaceFile this names the cause, or finishes a swap that it left half done.
+    partial.replace(target)
 
 
 def _copy_access(source: Path, copy: Path) -> None:

@@ -12,6 +12,7 @@ from unittest import mock
 import openpyxl
 from lxml import etree
 
+from pyxll_udfs.cells.values import CellError
 from workbook.cli import main
 from workbook.refresh.recalculate import recalculate
 from workbook.templates.build import build_template
@@ -48,8 +49,8 @@ def ratedesk(*arguments):
 
 
 @cache
-def template(name):
-    return build_template(name).content
+def template(name, market=None):
+    return build_template(name, market=market).content
 
 
 def stored_values(source):
@@ -60,6 +61,11 @@ def stored_values(source):
 def beside(sheet, label):
     """The cell to the right of a label in column A."""
     return next(row[1] for row in sheet.iter_rows(min_row=2, max_col=2) if row[0].value == label)
+
+
+def warnings(sheet):
+    """The text in a sheet's Warnings box."""
+    return sheet.cell(beside(sheet, "Warnings").row + 1, 1).value
 
 
 def spilled(sheet, title):
@@ -89,6 +95,9 @@ def typed_into(content, sheet, cell, value):
         element.set("t", "inlineStr" if isinstance(value, str) else "n")
         if isinstance(value, str):
             etree.SubElement(etree.SubElement(element, f"{_MAIN}is"), f"{_MAIN}t").text = value
+        elif isinstance(value, CellError):
+            element.set("t", "e")
+            etree.SubElement(element, f"{_MAIN}v").text = value.code
         else:
             etree.SubElement(element, f"{_MAIN}v").text = repr(value)
         for name in old.namelist():

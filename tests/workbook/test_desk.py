@@ -2,6 +2,7 @@
 
 import csv
 
+import openpyxl
 import pytest
 
 from tests.support import SAMPLES, sample
@@ -64,7 +65,7 @@ def test_a_new_yield_moves_the_factor_history(changed):
     ("sheet", "call", "headline", "label", "scale"),
     [
         ("Immunize", ("RD_IMMUNIZE", 20), "Expected gain", "expected_gain", 1e4),
-        ("MinVar", ("RD_MINVAR", 20, "0.3%"), "Volatility", "volatility", 1),
+        ("MinVar", ("RD_MINVAR", 20, "auto"), "Volatility", "volatility", 1),
     ],
 )
 def test_a_new_yield_moves_the_portfolios(changed, sheet, call, headline, label, scale):
@@ -96,10 +97,20 @@ def test_bad_input_names_its_cause_and_leaves_the_book_untouched(tmp_path, sheet
     assert book.read_bytes() == content
 
 
-def test_the_demo_prints_the_values_that_it_stores_and_spares_a_changed_book(tmp_path):
-    (tmp_path / "desk.xlsx").write_bytes(b"the user's own")
-    outcome = ratedesk("demo", tmp_path)
-    assert (tmp_path / "desk.xlsx").read_bytes() == b"the user's own"
-    book = stored_values(tmp_path / "desk-2.xlsx")
-    assert f"{beside(book['Curve'], '10-year zero rate').value:.2%}" in outcome.out
-    assert "6.89%" in outcome.out  # EGARCH's long-run mean on the sample, recomputed independently
+def test_the_demo_prints_the_values_that_it_stores_and_spares_changed_books(tmp_path):
+    mine = [tmp_path / "desk.xlsx", tmp_path / "desk-colombia-values.xlsx"]
+    for path in mine:
+        path.write_bytes(b"the user's own")
+    out = ratedesk("demo", tmp_path).out
+    assert [path.read_bytes() for path in mine] == [b"the user's own"] * 2
+    assert out.startswith("Colombia")
+    assert f"Open {tmp_path / 'desk-colombia-2-values.xlsx'} first" in out
+    for name in ("desk-colombia-2", "desk-chile", "desk-2"):
+        copy = openpyxl.load_workbook(tmp_path / f"{name}-values.xlsx")  # this would show a formula
+        rate = beside(copy["Curve"], "10-year zero rate").value
+        assert rate == beside(stored_values(tmp_path / f"{name}.xlsx")["Curve"], "10-year zero rate").value
+        assert f"{rate:.2%}" in out
+    # No model beats no change on the papers' sample, whose last rate is 7.5%.
+    assert beside(copy["Volatility"], "Rate at the horizon").value == pytest.approx(0.075)
+    written = sorted(tmp_path.iterdir())
+    assert (ratedesk("demo", tmp_path).out, sorted(tmp_path.iterdir())) == (out, written)

@@ -9,12 +9,18 @@ from tests.workbook.commands import beside, spilled, stored_values, template, wi
 RATES = sample("colombia_interbank")
 
 
-def test_the_chosen_model_drives_every_sheet():
+def test_the_chosen_model_drives_the_forecast_and_the_path():
     book = with_input("volatility", "Volatility", "model", "gjr")
     forecast = call("RD_VOL_FORECAST", RATES, 60, "gjr")["volatility"]
     assert beside(book["Volatility"], "Next day's volatility").value == pytest.approx(forecast[0] * 1e4)
     path = call("RD_VOL_PATH", RATES, "gjr")["volatility"]
     assert beside(book["Path"], "Highest volatility").value == pytest.approx(max(path) * 1e4)
+    record = call("RD_FORECAST_SCORE", RATES, 60)
+    assert beside(book["Volatility"], "Its typical error").value == pytest.approx(record["rmse"][0] * 1e4)
+
+
+def test_the_tests_take_a_model_of_their_own():
+    book = with_input("volatility", "Tests", "model", "gjr")
     stability = call("RD_VOL_STABILITY", RATES, 130, "gjr")["p_value"]
     assert beside(book["Tests"], "Stability, p-value").value == pytest.approx(stability)
 

@@ -47,10 +47,10 @@ def test_costs_reach_the_backtest():
 
 
 def test_the_desk_opens_on_a_summary_that_follows_its_sheets():
-    book = with_input("desk", "MinVar", "target", 0.004)
+    book = with_input("desk", "MinVar", "target", 0.0025)
     assert book.active.title == "Summary"
     shown = dict(pair for row in book.active.iter_rows(values_only=True) for pair in pairwise(row))
-    assert shown["Expected return"] == pytest.approx(0.004)
+    assert shown["Expected return"] == pytest.approx(0.0025)
     for sheet, label in (
         ("Curve", "10-year zero rate"),
         ("Volatility", "Next day's volatility"),

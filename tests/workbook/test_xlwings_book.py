@@ -5,20 +5,22 @@ import zipfile
 from importlib.metadata import distribution
 
 import pytest
+from pyopenvba import ExcelFile
 
-from tests.pyxll_udfs.hosts.stubbed_xlwings import ADDIN
+from pyxll_udfs.cells.values import CellError
 from tests.workbook.commands import ratedesk, stored_values, template, typed_into
 from workbook.refresh.recalculate import recalculate
 from workbook.templates import xlwings_book
 from workbook.templates.build import build_template
 from workbook.templates.page import NO_WARNINGS
+from workbook.templates.xlwings_vba import module_source
 
 
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
     path = tmp_path_factory.mktemp("xlwings") / "mesa ñ.xlsm"
     outcome = ratedesk("new", "cdt", path, "--host", "xlwings")
-    assert (outcome.status, "ImportPythonUDFs" in outcome.out) == (0, True)
+    assert (outcome.status, "enable its macros" in outcome.out, "Trust" in outcome.out) == (0, True, False)
     return path
 
 
@@ -26,10 +28,12 @@ def _values(source):
     return {sheet.title: list(sheet.values) for sheet in stored_values(source)}
 
 
-def test_it_is_a_macro_workbook_with_the_installed_vba_project(book):
+def test_it_is_a_macro_workbook_with_our_module_and_the_installed_xlwings(book):
     quickstart = distribution("xlwings").locate_file("xlwings/quickstart_standalone.xlsm")
-    with zipfile.ZipFile(book) as ours, zipfile.ZipFile(quickstart) as theirs:
-        assert ours.read("xl/vbaProject.bin") == theirs.read("xl/vbaProject.bin")
+    with ExcelFile(book) as ours, ExcelFile(quickstart) as theirs:
+        assert ours.vba_modules() == theirs.vba_modules() | {"ratedesk": module_source()}
+        assert ours.validate() == []
+    with zipfile.ZipFile(book) as ours:
         assert b"sheet.macroEnabled.main+xml" in ours.read("[Content_Types].xml")
         assert b'codeName="ThisWorkbook"' in ours.read("xl/workbook.xml")
         sheet = ours.read("xl/worksheets/sheet1.xml")
@@ -38,7 +42,7 @@ def test_it_is_a_macro_workbook_with_the_installed_vba_project(book):
 
 def test_it_has_the_templates_values_and_the_settings(book):
     values = _values(book)
-    assert dict(values.pop("xlwings.conf"))["UDF Modules"] == ADDIN
+    assert dict(values.pop("xlwings.conf"))["UDF Modules"] is None
     assert values == _values(template("cdt"))
 
 
@@ -55,12 +59,25 @@ def test_a_refresh_changes_nothing(book):
     assert book.read_bytes() == before
 
 
-def test_the_warnings_box_sees_a_failure_that_is_text():
+def test_the_warnings_box_sees_a_failed_table():
     built = build_template("cdt", "xlwings")
     box = f"A{built.warning_rows['Interest'] + 1}"
     assert stored_values(built.content)["Interest"][box].value == NO_WARNINGS
-    failed = typed_into(typed_into(built.content, "Interest", "E5", "#RD!"), "Interest", "F5", "#RD! why")
+    failed = typed_into(
+        typed_into(built.content, "Interest", "E5", CellError("#VALUE!")), "Interest", "F5", "#RD! why"
+    )
     assert stored_values(recalculate(failed).content)["Interest"][box].value == "#RD! why"
+
+
+def test_the_module_is_written_beside_it_but_never_over_the_users_own(book, tmp_path):
+    assert book.with_name("ratedesk.bas").read_bytes() == module_source().encode()
+    (tmp_path / "ratedesk.bas").write_text("mine")
+    assert "as it is" in ratedesk("new", "cdt", tmp_path / "a.xlsm", "--host", "xlwings").out
+    assert (tmp_path / "ratedesk.bas").read_text() == "mine"
+
+
+def test_two_builds_have_the_same_vba_project():
+    assert xlwings_book.vba_project().getvalue() == xlwings_book.vba_project().getvalue()
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
 """The `ratedesk` command."""
 
+import gc
 import io
 import sys
 
 import typer
 
 from engine.errors import RateDeskError
+from pyxll_udfs.cells.garbage import rare_collections
 from workbook.cli import calls, hosts, refreshing, scheduling, templates
 
 app = typer.Typer(
@@ -31,7 +33,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes default to a code page
     try:
-        app(prog_name="ratedesk")
+        with rare_collections():
+            app(prog_name="ratedesk")
     except RateDeskError as error:
         print(f"ratedesk: {error}", file=sys.stderr)
         sys.exit(1)
@@ -42,3 +45,5 @@ def main() -> None:
             f"ratedesk: internal error ({type(error).__name__}: {error}). Please report it", file=sys.stderr
         )
         sys.exit(1)
+    finally:
+        gc.freeze()  # or the exit would search every cell and module for garbage

@@ -3,28 +3,35 @@
 import os.path
 import sys
 from itertools import groupby
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from engine.errors import InputError
-from pyxll_udfs.catalogue import Parameter, find, functions
-from pyxll_udfs.cells.arguments import split_list
 from pyxll_udfs.cells.values import Cell, CellError, Grid
-from workbook.cli.output import print_csv, print_table
-from workbook.readers.files import EXTENSIONS, read_file, split_sheet
+from workbook.cli.output import CsvStyle, csv_text, print_table
+from workbook.storage import same_file, write_atomically
+
+if TYPE_CHECKING:
+    from pyxll_udfs.catalogue import Parameter
 
 _MOST_CAUSES = 20
+_OF_BONDS = ("quotes", "bonds", "RD_QUOTES", "RD_BONDS")
 
 
-def _to_cells(text: str, parameter: Parameter) -> Cell | Grid:
+def _to_cells(text: str, parameter: "Parameter", function: str, choices: list[str]) -> Cell | Grid:
+    from pyxll_udfs.cells.arguments import split_list
+    from workbook.readers.files import EXTENSIONS, read_file, split_sheet
+
     if text == "-":
         return None
     path, sheet = split_sheet(text)
     is_table = parameter.shape == "table"
     # os.path answers False for text too long to be a file name, where Path raises.
     if (is_table and os.path.exists(path)) or (path.suffix.lower() in EXTENSIONS and "=" not in text):  # noqa: PTH110
-        return read_file(path, sheet)
+        of_bonds = parameter.name in _OF_BONDS or function in _OF_BONDS
+        return read_file(path, sheet, choices=choices if of_bonds else None)
     if parameter.name == "options":
         return text
     entries = text.split(";" if ";" in text else ",") if parameter.shape != "value" else split_list(text)
@@ -46,21 +53,40 @@ def call(
             help="Files (book.xlsx#Sheet for one sheet), values, lists such as 1,2,5, or - to omit one."
         ),
     ] = None,
+    style: Annotated[
+        CsvStyle | None,
+        typer.Option("--csv", help="spanish has semicolons and decimal commas, for Spanish Excel."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Write the CSV to this file.")] = None,
 ) -> None:
     """Run one function. Prints a table on a terminal, and CSV to a pipe or a file."""
+    from pyxll_udfs.catalogue import find
+
     chosen, texts = find(function), arguments or []
-    values = [_to_cells(text, parameter) for text, parameter in zip(texts, chosen.parameters, strict=False)]
+    if out and (out.suffix.lower() != ".csv" or any(same_file(out, Path(text)) for text in texts)):
+        raise InputError(f"--out {out}: give a name that ends in .csv and is not one of the arguments")
+    choices: list[str] = []
+    values = [
+        _to_cells(text, parameter, chosen.name, choices)
+        for text, parameter in zip(texts, chosen.parameters, strict=False)
+    ]
+    for choice in choices:
+        print(f"ratedesk: {choice}", file=sys.stderr)
     rows = chosen.evaluate(*values, *texts[len(values) :])
     if causes := [cell.message for row in rows for cell in row if isinstance(cell, CellError)]:
         raise InputError(f"{chosen.name}: {_listed(list(dict.fromkeys(causes)))}")
-    if sys.stdout.isatty():
+    if out:
+        write_atomically(out, csv_text(rows, style or CsvStyle.PLAIN).encode(errors="replace"))
+    elif sys.stdout.isatty() and not style:
         print_table(rows, has_header=chosen.gives_table)
     else:
-        print_csv(rows)
+        sys.stdout.write(csv_text(rows, style or CsvStyle.PLAIN))
 
 
 def list_functions() -> None:
     """List the worksheet functions."""
+    from pyxll_udfs.catalogue import functions
+
     for family, members in groupby(functions().values(), key=lambda function: function.family):
         print(family)
         for function in members:

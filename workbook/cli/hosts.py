@@ -8,15 +8,18 @@ from engine.errors import InputError, unknown_name
 
 
 def install(
-    host: Annotated[str, typer.Argument(help="pyxll or xlwings, for Excel on Windows; or libreoffice.")],
+    host: Annotated[
+        str, typer.Argument(help="xloil, pyxll or xlwings, for Excel on Windows; or libreoffice.")
+    ],
     force: Annotated[
         bool, typer.Option("--force", help="Switch the host to this Python even if it uses another.")
     ] = False,
 ) -> None:
     """Set the formulas up in Excel or LibreOffice."""
-    from workbook.hosts import libreoffice_setup, pyxll_setup, xlwings_setup
+    from workbook.hosts import libreoffice_setup, pyxll_setup, xloil_setup, xlwings_setup
 
     installers = {
+        "xloil": xloil_setup.install,
         "pyxll": pyxll_setup.install,
         "xlwings": xlwings_setup.install,
         "libreoffice": libreoffice_setup.install,
@@ -31,7 +34,7 @@ def install(
 
 
 def doctor() -> None:
-    """Check the installation, and say how to mend what is broken."""
+    """Check the installation, say how to mend what is broken, and which host suits this PC."""
     from workbook.hosts.doctor import examine
 
     broken = False

@@ -1,22 +1,32 @@
 """Printing cells: CSV for a pipe, a table for a terminal."""
 
 import csv
-import sys
+import io
 from collections.abc import Sequence
+from enum import StrEnum
 
-from pyxll_udfs.cells.results import Rows
-from pyxll_udfs.cells.values import Cell, as_text
+from pyxll_udfs.cells.values import Cell, Grid, as_text
 
 
-def _csv_field(cell: Cell) -> str:
+class CsvStyle(StrEnum):
+    PLAIN = "plain"
+    SPANISH = "spanish"
+
+
+def _csv_field(cell: Cell, decimal_mark: str) -> str:
     if isinstance(cell, str):
         # A spreadsheet that opens this would run such text as a formula.
         return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-    return repr(cell) if isinstance(cell, float) else as_text(cell)
+    return repr(cell).replace(".", decimal_mark) if isinstance(cell, float) else as_text(cell)
 
 
-def print_csv(rows: Rows) -> None:
-    csv.writer(sys.stdout, lineterminator="\n").writerows([_csv_field(cell) for cell in row] for row in rows)
+def csv_text(rows: Grid, style: CsvStyle) -> str:
+    """Spanish Excel needs semicolons and decimal commas, and a byte-order mark to read accents."""
+    start, delimiter, decimal_mark = ("\ufeff", ";", ",") if style is CsvStyle.SPANISH else ("", ",", ".")
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    writer.writerows([_csv_field(cell, decimal_mark) for cell in row] for row in rows)
+    return start + text.getvalue()
 
 
 def _shown(cell: Cell) -> str:
@@ -25,7 +35,7 @@ def _shown(cell: Cell) -> str:
     return as_text(cell)
 
 
-def _without_warnings(header: Sequence[Cell], body: Rows) -> tuple[Rows, list[str]]:
+def _without_warnings(header: Sequence[Cell], body: Grid) -> tuple[Grid, list[str]]:
     if "warning" in header:
         column = header.index("warning")
         if any(row[column] for row in body[1:]):  # each belongs to its row
@@ -36,7 +46,7 @@ def _without_warnings(header: Sequence[Cell], body: Rows) -> tuple[Rows, list[st
     return [list(header), *(row for row in body if row[0] != "warning")], warnings
 
 
-def print_table(rows: Rows, *, has_header: bool) -> None:
+def print_table(rows: Grid, *, has_header: bool) -> None:
     """Warnings go below the table, where they have room."""
     from rich import box
     from rich.console import Console

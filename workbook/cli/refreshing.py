@@ -1,5 +1,6 @@
 """`ratedesk refresh`."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -10,7 +11,7 @@ import typer
 
 from engine.errors import InputError, RateDeskError
 from workbook.feeds.feed import Feed
-from workbook.jobs.task import Result, Source, Task, check_tasks
+from workbook.jobs.task import Result, Setting, Source, Task, check_tasks, leave_out_kinds
 from workbook.storage import write_atomically
 
 
@@ -31,6 +32,9 @@ def _with_options(sources: list[Source], pairs: list[str]) -> tuple[Source, ...]
     by_sheet: dict[str, list[str]] = {source.feed.sheet.casefold(): [] for source in sources}
     for pair in pairs:
         sheet, _, options = (part.strip() for part in pair.partition("="))
+        names_a_sheet = sheet.casefold() in by_sheet or re.match(r"\w+\s*=", options)
+        if len(by_sheet) == 1 and not names_a_sheet:
+            sheet, options = next(iter(by_sheet)), pair
         if sheet.casefold() not in by_sheet or "=" not in options:
             raise InputError(
                 f"--options {pair}: start with a sheet of --data or --append, "
@@ -41,6 +45,13 @@ def _with_options(sources: list[Source], pairs: list[str]) -> tuple[Source, ...]
         replace(source, feed=replace(source.feed, options="; ".join(by_sheet[source.feed.sheet.casefold()])))
         for source in sources
     )
+
+
+def _setting(pair: str) -> Setting:
+    name, equals, value = pair.partition("=")
+    if not (equals and name.strip()):
+        raise InputError(f'--set {pair}: give the input and its value, as in --set "Immunize.horizon=250"')
+    return name.strip(), value
 
 
 def _job_tasks(job: Path, keep_going: bool) -> list[Task]:
@@ -85,7 +96,10 @@ def refresh(
     ] = None,
     options: Annotated[
         list[str] | None,
-        typer.Option(metavar="SHEET=OPTIONS", help='How to read that sheet\'s file: "Rates=column=DTF".'),
+        typer.Option(
+            metavar="SHEET=OPTIONS",
+            help='How to read that sheet\'s file: "Rates=column=DTF". With one file, "column=DTF" will do.',
+        ),
     ] = None,
     job: Annotated[Path | None, typer.Option(help="A TOML file that lists books and their data.")] = None,
     values_only: Annotated[
@@ -96,6 +110,18 @@ def refresh(
         bool, typer.Option("--keep-going", help="Write even if formulas or data files fail.")
     ] = False,
     report: Annotated[Path | None, typer.Option(help="Write the outcome to this .json file.")] = None,
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="INPUT=VALUE",
+            help='Set an input, by sheet and label, defined name or address: "Immunize.horizon=250".',
+        ),
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KINDS", help="With --values-only, remove any of: hidden,comments,pivots."),
+    ] = None,
 ) -> None:
     """Load data and recalculate workbooks without Excel."""
     started = datetime.now()
@@ -105,8 +131,8 @@ def refresh(
     with suppress(RateDeskError):
         _write_report(report, started, [], "the refresh has not finished")
     try:
-        if job and (books or out or data or append or options or values_only):
-            raise InputError("with --job, the books, their data and their copies go in the job file")
+        if job and (books or out or data or append or options or values_only or inputs or leave_out):
+            raise InputError("with --job, the books, their data, inputs and copies go in the job file")
         if job:
             tasks = _job_tasks(job, keep_going)
         else:
@@ -114,7 +140,11 @@ def refresh(
             given = [_source(pair, append=False) for pair in data or []]
             given += [_source(pair, append=True) for pair in append or []]
             sources = _with_options(given, options or [])
-            tasks = check_tasks(Task(book, sources, out, values_only, keep_going) for book in books or [])
+            settings = tuple(map(_setting, inputs or []))
+            kinds = leave_out_kinds(leave_out or [])
+            tasks = check_tasks(
+                Task(book, sources, out, values_only, keep_going, settings, kinds) for book in books or []
+            )
     except RateDeskError as error:
         with suppress(RateDeskError):
             _write_report(report, started, [], str(error))

@@ -53,4 +53,4 @@ def schedule(
     print(f"\nIt is not on yet. To run it Monday to Friday at {run.at:%H:%M}, paste into {plan.shell}:")
     print(*(f"  {line}" for line in plan.switch_on), sep="\n")
     print("To switch it off:", *(f"  {line}" for line in plan.switch_off), sep="\n")
-    print(f"\n{plan.note}\nEach run leaves its outcome in {run.report}")
+    print(f"\n{plan.note}\nEach run leaves its outcome in {run.report}, and a log beside it")

@@ -8,11 +8,11 @@ from datetime import date
 import numpy as np
 
 from engine.errors import InputError
-from pyxll_udfs.cells.columns import Column
 from pyxll_udfs.cells.dates import looks_like_date
 from pyxll_udfs.cells.numbers import Numbers, evident_mark, looks_like_number, read_numbers
 from pyxll_udfs.cells.units import says_basis_points, says_percent, to_decimals
 from pyxll_udfs.cells.values import BadCellError, Cell, as_text, describe, is_error, is_missing
+from pyxll_udfs.tables.columns import Column
 from workbook.feeds import headers
 from workbook.feeds.data import Field, Value
 

@@ -37,6 +37,8 @@ class Data:
     fields: Sequence[Field]
     dated_by: int | None
     """The position of the column that dates each row; None for records such as bonds."""
+    of_bonds: bool = False
+    """Whether each column quotes a bond, so that columns come and go as bonds are issued and mature."""
 
     def __len__(self) -> int:
         return len(self.fields[0].values) if self.fields else 0
@@ -47,4 +49,4 @@ class Data:
         return [value for value in values if isinstance(value, date)]
 
     def taking(self, rows: Sequence[int | None]) -> "Data":
-        return Data([field.taking(rows) for field in self.fields], self.dated_by)
+        return replace(self, fields=[field.taking(rows) for field in self.fields])

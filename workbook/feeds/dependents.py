@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from lxml import etree
 
 from workbook.feeds.growth import Reshaping
-from workbook.feeds.references import references, rewritten
 from workbook.feeds.target import Target
-from workbook.refresh.areas import Area
-from workbook.refresh.book import Book
-from workbook.refresh.package import MAIN, Element, is_on
-from workbook.refresh.sheet import escaped
+from workbook.refresh.left_behind import is_note
+from workbook.refresh.references import references, rewritten
+from workbook.xlsx.areas import Area
+from workbook.xlsx.book import Book
+from workbook.xlsx.cells import escaped
+from workbook.xlsx.package import MAIN, Element, is_on
 
 _CHARTS = (
     "application/vnd.openxmlformats-officedocument.drawingml.chart+xml",
@@ -37,7 +38,8 @@ def pinned_columns(book: Book, target: Target) -> set[int]:
     body = target.body._replace(sheet=target.body.sheet.lower())
     if target.table:
         return set(body.columns)
-    texts = {(tag.text, "") for tag in (*_names(book), *(tag for _, tag in _chart_ranges(book)))}
+    names = (name for name in _names(book) if not is_note(name))
+    texts = {(tag.text, "") for tag in (*names, *(tag for _, tag in _chart_ranges(book)))}
     texts |= {(f.text, sheet.name) for sheet in book.sheets.values() for f in sheet.formulas.values()}
     typed = target.typed or [body.left]
     pinned: set[int] = set()

@@ -32,7 +32,7 @@ class FeedOutcome:
 
 def option_hint(feed: Feed, cause: str) -> str:
     """Where the option that `cause` asks for goes; empty if it asks for none that a feed takes."""
-    asked = re.search(r"\b(?:column|units|dates|decimal|from)=", cause)
+    asked = re.search(r"\b(?:column|where|currency|trades|units|dates|decimal|from)=", cause)
     if not asked:
         return ""
     return f'To set it for the file, add --options "{feed.sheet}={asked[0]}...", or `options` in the job file'

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from workbook.feeds.growth import LEAD_ROWS, Growth
-from workbook.feeds.references import copied, references
-from workbook.refresh.areas import Area
-from workbook.refresh.sheet import Formula, Sheet
+from workbook.refresh.references import copied, references
+from workbook.xlsx.areas import Area
+from workbook.xlsx.sheet import Formula, Sheet
 
 
 @dataclass(frozen=True)

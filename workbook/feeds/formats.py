@@ -5,10 +5,10 @@ from copy import deepcopy
 
 from lxml import etree
 
-from workbook.refresh.book import Book
-from workbook.refresh.package import MAIN, Element, is_on
-from workbook.refresh.sheet import Sheet
-from workbook.refresh.styles import Styles
+from workbook.xlsx.book import Book
+from workbook.xlsx.package import MAIN, Element, is_on
+from workbook.xlsx.sheet import Sheet
+from workbook.xlsx.styles import Styles
 
 _GENERAL, _WHOLE_PERCENT, _PERCENT, _TEXT = 0, 9, 10, 49
 _LITERALS = re.compile(r'"[^"]*"|\\.')

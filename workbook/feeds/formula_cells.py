@@ -5,10 +5,10 @@ from copy import deepcopy
 from lxml import etree
 
 from workbook.feeds.filled import own_text
-from workbook.refresh.areas import Area, Position, address, position
-from workbook.refresh.book import Book
-from workbook.refresh.package import MAIN, Element
-from workbook.refresh.sheet import Sheet
+from workbook.xlsx.areas import Area, Position, address, position
+from workbook.xlsx.book import Book
+from workbook.xlsx.package import MAIN, Element
+from workbook.xlsx.sheet import Sheet
 
 _FORMULA = f"{MAIN}f"
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from workbook.feeds.references import Reference, references, rewritten
-from workbook.refresh.areas import MAX_ROW, Area
+from workbook.refresh.references import Reference, references, rewritten
+from workbook.xlsx.areas import MAX_ROW, Area
 
 LEAD_ROWS = 2
 """A range over a whole column may skip its first rows, as one over daily changes does."""
@@ -92,6 +92,10 @@ class Reshaping:
 
     def _is_lagged(self, area: Area) -> bool:
         return any(g.spans(area) and 0 < g.body.bottom - area.bottom <= LEAD_ROWS for g in self.growths)
+
+    def ends_on(self, area: Area) -> bool:
+        """Whether these cells are now the last rows."""
+        return any(growth.shares_columns(area) and growth.bottom == area.bottom for growth in self.growths)
 
     def left_behind(self, text: str, home: str) -> list[Reference]:
         """References to the old last rows, which may or may not be meant as the latest."""

@@ -1,6 +1,7 @@
 """Put data files into a workbook's tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from engine.errors import InputError
 from pyxll_udfs.cells.options import Options
@@ -12,12 +13,13 @@ from workbook.feeds.dependents import pinned_columns
 from workbook.feeds.feed import Feed, FeedOutcome, option_hint
 from workbook.feeds.formats import Formats
 from workbook.feeds.matching import Layout, Matcher
+from workbook.feeds.pairing import QUOTES, TERMS, Quoted, paired_terms, terms_table
 from workbook.feeds.placing import place
 from workbook.feeds.present import Present, read_present
 from workbook.feeds.rows import Rows, appended_rows, count_revised, replaced_rows
 from workbook.feeds.source import feed_options, read_source
-from workbook.feeds.target import best_target, find_targets
-from workbook.refresh.book import Book
+from workbook.feeds.target import Target, best_target, find_targets
+from workbook.xlsx.book import Book
 
 
 def load_feeds(content: bytes, feeds: Sequence[Feed]) -> tuple[bytes, list[FeedOutcome]]:
@@ -26,24 +28,52 @@ def load_feeds(content: bytes, feeds: Sequence[Feed]) -> tuple[bytes, list[FeedO
     Raises InputError, naming the sheet and the file, if any feed cannot be loaded.
     """
     outcomes = []
+    brings_terms = any(feed.sheet.casefold() == TERMS.casefold() for feed in feeds)
     for feed in feeds:
         book = Book(content)
         try:
-            outcomes.append(_load(book, feed))
+            content, outcome = _load(book, feed, brings_terms=brings_terms)
         except InputError as error:
             cause = str(error).removeprefix(f"{feed.path}: ")
             hint = "" if feed.options else option_hint(feed, cause)
             raise InputError(
                 f"cannot load {feed.path} into {feed.sheet}: {cause}{hint and f'. {hint}'}"
             ) from None
-        content = book.to_bytes()
+        outcomes.append(outcome)
     return content, outcomes
 
 
-def _load(book: Book, feed: Feed) -> FeedOutcome:
+def _load(book: Book, feed: Feed, *, brings_terms: bool) -> tuple[bytes, FeedOutcome]:
     options, targets = feed_options(feed), find_targets(book, feed.sheet)
-    data = read_source(feed, options, [t.header(j) for t in targets for j in t.body.columns])
+    known = [target.header(j) for target in targets for j in target.body.columns]
+    is_paired = feed.sheet.casefold() == QUOTES.casefold() and terms_table(book) is not None
+    reshapes = any(target.takes_a_history for target in targets)
+    data, history = read_source(feed, options, known, reshapes=reshapes, of_bonds=is_paired)
     target = best_target(targets, [field.header for field in data.fields])
+    outcome = _put(book, target, data, feed, options)
+    content, warnings = book.to_bytes(), [*dict.fromkeys(options.notices), *outcome.warnings]
+    if is_paired and reshapes and history and not brings_terms:
+        after = [field.header for field in data.fields] + known * feed.append
+        content = _pair(content, Quoted(history, known, after), feed, options, warnings)
+    return content, replace(outcome, warnings=tuple(warnings))
+
+
+def _pair(content: bytes, quoted: Quoted, feed: Feed, options: Options, warnings: list[str]) -> bytes:
+    book = Book(content)
+    target = terms_table(book)
+    if target is None or (terms := paired_terms(book, target, quoted, options)) is None:
+        return content
+    outcome = _put(book, target, terms, Feed(TERMS, feed.path), options.without("units", "column"))
+    warnings.append(
+        f"sheet {TERMS} now has the terms told from the file: {outcome.rows} bonds, {outcome.added} of "
+        "them new"
+        if outcome.rows
+        else f"the file is by tenor, so sheet {TERMS} was emptied"
+    )
+    return book.to_bytes()
+
+
+def _put(book: Book, target: Target, data: Data, feed: Feed, options: Options) -> FeedOutcome:
     formats = Formats(book)
     present = read_present(target, formats, book.date1904)
     pinned = pinned_columns(book, target)

@@ -9,7 +9,7 @@ from workbook.feeds import headers
 from workbook.feeds.data import Data, Field
 from workbook.feeds.present import Present
 from workbook.feeds.target import Target
-from workbook.refresh.areas import column_letters
+from workbook.xlsx.areas import column_letters
 
 _MOST_NAMED = 8
 
@@ -20,6 +20,7 @@ class Layout:
 
     present: Present
     append: bool = False
+    of_bonds: bool = False
     fields: dict[int, Field] = field(default_factory=dict)
     """The file's columns."""
     renamed: dict[int, str] = field(default_factory=dict)
@@ -54,7 +55,10 @@ class Matcher:
         self._skip_computed()
         lacking = [j for j in self._open if self._present.fields[j].numbers]
         unnamed = not any(f.header for f in self._waiting) or not any(map(self._target.header, lacking))
-        if len(lacking) == len(self._waiting) and (unnamed or (chosen and len(lacking) == 1)):
+        if self._data.of_bonds and len(self._layout.fields) > 1:
+            self._layout.of_bonds = True
+            self._add_columns()
+        elif len(lacking) == len(self._waiting) and (unnamed or (chosen and len(lacking) == 1)):
             for column in lacking:
                 self._place(self._waiting[0], column)
         elif lacking or self._waiting:

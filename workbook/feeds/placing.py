@@ -9,13 +9,13 @@ from workbook.feeds.formats import Formats
 from workbook.feeds.formula_cells import FormulaCells
 from workbook.feeds.growth import LEAD_ROWS, Growth
 from workbook.feeds.matching import Layout
-from workbook.feeds.references import copied
 from workbook.feeds.resizing import Resizing
 from workbook.feeds.rows import Rows
 from workbook.feeds.target import Target, computed_cells
 from workbook.feeds.writing import Writer
-from workbook.refresh.areas import address
-from workbook.refresh.book import Book
+from workbook.refresh.references import copied
+from workbook.xlsx.areas import address
+from workbook.xlsx.book import Book
 
 
 def place(book: Book, target: Target, formats: Formats, layout: Layout, rows: Rows, path: Path) -> list[str]:
@@ -31,7 +31,7 @@ def place(book: Book, target: Target, formats: Formats, layout: Layout, rows: Ro
     writer.clear_below(layout, len(rows))
     if growth.rows or growth.right != body.right:
         resizing = Resizing(book, growth, formulas, {*layout.fields, *layout.cleared}, spare)
-        warnings += resizing.apply()
+        resizing.apply()
         areas += resizing.areas
     writer.headers(layout)
     name_table_columns(book, target, layout.renamed)

@@ -5,9 +5,9 @@ from datetime import date
 
 from engine.errors import InputError
 from pyxll_udfs.cells.arguments import Arg, Locale
-from pyxll_udfs.cells.columns import Column
 from pyxll_udfs.cells.dates import looks_like_date
 from pyxll_udfs.cells.values import CellError, as_text, is_missing
+from pyxll_udfs.tables.columns import Column
 from workbook.feeds import headers
 from workbook.feeds.cleaning import clean_field, date_field
 from workbook.feeds.data import Field

@@ -7,13 +7,13 @@ from workbook.feeds.dependents import Dependents
 from workbook.feeds.filled import Run, find_runs, followers, own_text
 from workbook.feeds.formula_cells import FormulaCells
 from workbook.feeds.growth import Growth, Reshaping
-from workbook.feeds.references import copied, references
-from workbook.refresh.areas import MAX_ROW, Area, Position, address
-from workbook.refresh.book import Book
-from workbook.refresh.sheet import Formula, Sheet
+from workbook.refresh.left_behind import forget, remember, user_names
+from workbook.refresh.references import copied, references
+from workbook.xlsx.areas import MAX_ROW, Area, Position, address
+from workbook.xlsx.book import Book
+from workbook.xlsx.sheet import Formula, Sheet
 
 _FOOTER_GAP, _FOOTER_ROWS = 3, 20
-_MOST_NAMED = 5
 
 
 class Resizing:
@@ -86,9 +86,9 @@ class Resizing:
         areas += [table.area for table in self._book.tables.values() if table.area.sheet == sheet.name]
         return [area._replace(sheet=body.sheet) for area in areas if area.top > body.bottom]
 
-    def apply(self) -> list[str]:
-        """Returns warnings."""
-        behind = self._follow_formulas()
+    def apply(self) -> None:
+        self._note_left_behind()
+        self._follow_formulas()
         for run, growth in self._runs.items():
             self._cut(run, growth)
         for formula, growth in self._arrays.items():
@@ -102,28 +102,35 @@ class Resizing:
         for run, growth in self._runs.items():
             self._fill(run, growth)
         Dependents(self._book, self._reshaping).follow()
-        if not behind:
-            return []
-        cells = ", ".join(behind[:_MOST_NAMED]) + (" and others" if len(behind) > _MOST_NAMED else "")
-        return [
-            f"the table's last row has moved, but {cells} still read the old one. For the latest value, "
-            "use a formula such as LOOKUP(1E+99,B:B)"
+
+    def _note_left_behind(self) -> None:
+        texts = [
+            (own_text(formula), sheet.name)
+            for sheet in self._book.sheets.values()
+            for place, formula in sheet.formulas.items()
+            if (sheet.name, place) not in self._filled
         ]
+        texts += [(name.text, "") for name in user_names(self._book)]
+        forget(self._book, lambda note: note is None or self._reshaping.ends_on(note[1]))
+        remember(
+            self._book,
+            [
+                (text, old.area(home))
+                for text, home in texts
+                for old in self._reshaping.left_behind(text, home)
+            ],
+        )
 
     def _followed(self, sheet: Sheet, place: Position) -> str:
         text = own_text(sheet.formulas[place])
         return self._reshaping.formula(text, sheet.name, filled=(sheet.name, place) in self._filled)
 
-    def _follow_formulas(self) -> list[str]:
-        behind = []
+    def _follow_formulas(self) -> None:
         for sheet in self._book.sheets.values():
             for place, formula in sheet.formulas.items():
                 old, new = own_text(formula), self._followed(sheet, place)
                 if new != old and self._formulas[sheet.name].holds(place):
                     self._formulas[sheet.name].put(place, new, like=place)
-                if (sheet.name, place) not in self._filled and self._reshaping.left_behind(old, sheet.name):
-                    behind.append(f"{sheet.name}!{address(*place)}")
-        return behind
 
     def _cut(self, run: Run, growth: Growth) -> None:
         for place in run.area._replace(top=growth.bottom + 1).positions():

@@ -7,15 +7,15 @@ from itertools import groupby
 
 from engine.errors import InputError, unknown_name
 from pyxll_udfs.cells.dates import looks_like_date
-from pyxll_udfs.cells.footnotes import without_footnotes
-from pyxll_udfs.cells.layout import Row, is_unit_row, is_value
-from pyxll_udfs.cells.values import as_text, is_padding
+from pyxll_udfs.cells.values import as_text, is_missing, is_padding
+from pyxll_udfs.tables.footnotes import without_footnotes
+from pyxll_udfs.tables.rows import Row, is_unit_row, is_value
 from workbook.feeds import headers
-from workbook.feeds.references import references
-from workbook.refresh.areas import MAX_ROW, Area, Position
-from workbook.refresh.book import Book
-from workbook.refresh.sheet import Sheet
-from workbook.refresh.tables import Table
+from workbook.refresh.references import references
+from workbook.xlsx.areas import MAX_ROW, Area, Position
+from workbook.xlsx.book import Book
+from workbook.xlsx.sheet import Sheet
+from workbook.xlsx.tables import Table
 
 _HEADER_SEARCH_ROWS = 200
 _LONGEST_GAP = 3
@@ -51,6 +51,26 @@ class Target:
     @property
     def typed(self) -> list[int]:
         return [column for column in self.body.columns if column not in self.computed]
+
+    @property
+    def takes_a_history(self) -> bool:
+        """Whether it has a row a date and only numbers beside, so that a list must be reshaped for it."""
+        rows, body = self.body.rows[:_HEADER_SEARCH_ROWS], self.body
+        if not rows or not body.columns:
+            return self.named and not any(headers.names_identifier(self.header(j)) for j in body.columns)
+        keys = [key for row in rows if (key := self.sheet.values.get((row, body.left))) is not None]
+        others = [j for j in self.typed if j != body.left and not headers.names_note(self.header(j))]
+        return (
+            all(map(is_value, keys))
+            and len(set(keys)) == len(keys)
+            and not headers.names_identifier(self.header(body.left))
+            and not any(headers.names_date(self.header(j)) for j in others)
+            and all(
+                is_missing(cell) or is_value(cell)
+                for j in others
+                for cell in [self.sheet.values.get((body.top, j))]
+            )
+        )
 
 
 def computed_cells(sheet: Sheet) -> set[Position]:

@@ -16,6 +16,7 @@ from workbook.feeds.matching import Layout
 
 # Units differ by 100 or more. No rate moves by a quarter of that between neighbouring dates.
 _SUSPECT_RATIO = 25
+_LARGEST_DECIMAL, _PRICE_LIKE = 0.2, 50
 _NEIGHBOURS, _RECENT = 10, 250
 _PER_DECIMAL = {"decimal": 1, "percent": 100, "basis points": 10_000}
 _CHECK_IT = "check any formula or units setting that relies on it"
@@ -122,6 +123,9 @@ def _name(unit: str | None) -> str:
 def settle_for_append(layout: Layout) -> None:
     """Convert rates of known unit to the sheet's, and refuse bare numbers of another size."""
     assert layout.dated_by is not None
+    if layout.of_bonds:
+        _settle_together(layout)
+        return
     old_days, new_days = layout.present.fields[layout.dated_by].values, layout.fields[layout.dated_by].values
     for j, new in layout.fields.items():
         old = layout.present.fields[j]
@@ -142,6 +146,32 @@ def settle_for_append(layout: Layout) -> None:
             )
         else:
             layout.fields[j] = replace(new, exact=old.exact)
+
+
+def _settle_together(layout: Layout) -> None:
+    """A bond may be new, or have too few quotes to tell its unit, so one unit serves all."""
+    old = [field for j, field in layout.present.fields.items() if j != layout.dated_by and field.numbers]
+    new = {j: field for j, field in layout.fields.items() if j != layout.dated_by}
+    is_exact = all(field.exact for field in old)
+    before = [abs(number) for field in old for number in field.numbers[-_RECENT:] if number]
+    unit = unit_of(*old) or ("percent" if before and median(before) > _LARGEST_DECIMAL else "decimal")
+    new = {j: replace(_in_unit(f, unit) if f.exact else f, exact=is_exact) for j, f in new.items()}
+    after = [abs(number) for field in new.values() for number in field.numbers if number]
+    if before and after and not 1 / _SUSPECT_RATIO < median(after) / median(before) < _SUSPECT_RATIO:
+        raise InputError(
+            f"the units do not match: the quotes are around {median(before):g} on the sheet but "
+            f"{median(after):g} in the file. {_STATE_IT}"
+        )
+    if (
+        unit == "percent"
+        and before
+        and after
+        and (median(before) > _PRICE_LIKE) != (median(after) > _PRICE_LIKE)
+    ):
+        raise InputError(
+            "one of the sheet and the file holds prices and the other yields. Pick the file's with column="
+        )
+    layout.fields |= new
 
 
 def _labels_differ(old: Field, new: Field) -> bool:

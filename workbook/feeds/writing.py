@@ -12,10 +12,10 @@ from workbook.feeds.matching import Layout
 from workbook.feeds.rows import Rows
 from workbook.feeds.target import Target
 from workbook.feeds.units import unit_of
-from workbook.refresh.areas import Position
-from workbook.refresh.book import Book
-from workbook.refresh.sheet import same_value
-from workbook.refresh.values import Scalar
+from workbook.xlsx.areas import Position
+from workbook.xlsx.book import Book
+from workbook.xlsx.sheet import same_value
+from workbook.xlsx.values import Scalar
 
 _DATE_WIDTH, _WIDEST = 11, 60
 _LONGEST_TEXT = 32_767

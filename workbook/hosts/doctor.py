@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from importlib import import_module, metadata
 
 from engine.errors import RateDeskError
-from workbook.hosts import interpreter, libreoffice_setup, pyxll_setup, xlwings_setup
+from workbook.hosts import advice, interpreter, libreoffice_setup, pyxll_setup, xloil_setup, xlwings_setup
 from workbook.hosts.findings import Finding
 
 
@@ -71,9 +71,11 @@ _CHECKS: dict[str, Callable[[], Iterator[Finding]]] = {
     "Python": _python,
     "Libraries": _libraries,
     "Calculation": _calculation,
+    "xlOil": xloil_setup.check,
     "PyXLL": pyxll_setup.check,
     "xlwings": xlwings_setup.check,
     "LibreOffice": libreoffice_setup.check,
+    "Host for this PC": advice.check,
 }
 
 

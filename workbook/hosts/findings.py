@@ -8,6 +8,6 @@ from typing import Literal
 class Finding:
     """Only `broken` fails the command: a host that the user does not use is `absent`."""
 
-    state: Literal["ok", "absent", "warning", "broken"]
+    state: Literal["ok", "absent", "warning", "broken", "advice"]
     text: str
     remedy: str = ""

@@ -49,6 +49,10 @@ def _find_config() -> Path | None:
     return None
 
 
+def is_in_excel() -> bool:
+    return _find_config() is not None
+
+
 def _path(config: IniFile, value: str) -> Path:
     """`%(NAME)s` is an environment variable, and a relative path starts at the file's folder."""
     return config.path.parent / re.sub(r"%\((\w+)\)s", lambda name: os.environ.get(name[1], name[0]), value)
@@ -130,7 +134,7 @@ def install(force: bool) -> Iterator[str]:
     if path is None:
         raise InputError(
             f"PyXLL, a commercial add-in, is not installed in Excel. {_how_to_get_pyxll()}, and try again. "
-            "If it is installed, set PYXLL_CONFIG_FILE to its pyxll.cfg. Free: ratedesk install xlwings"
+            "If it is installed, set PYXLL_CONFIG_FILE to its pyxll.cfg. Free: ratedesk install xloil"
         )
     if not path.is_file():
         raise InputError(f"PyXLL's settings should be at {path}, but are not. {_how_to_get_pyxll()}")

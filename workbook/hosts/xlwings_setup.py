@@ -10,10 +10,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from engine.errors import InputError
-from workbook.hosts import interpreter
+from workbook.hosts import excel_pc, interpreter
 from workbook.hosts.config_file import ConfigFile, back_up
 from workbook.hosts.findings import Finding
 from workbook.storage import read_bytes
+from workbook.templates.xlwings_vba import write_module
 
 MODULE = "pyxll_udfs.hosts.xlwings_addin"
 
@@ -132,13 +133,15 @@ def install(force: bool) -> Iterator[str]:
     yield from settings.save()
     yield from notes
     yield from _install_add_in(packaged, settings.path.parent)
+    yield write_module(settings.path.parent)
     yield (
         "\nWhat remains:\n"
-        "  1. Restart Excel. In File > Options > Trust Center > Trust Center Settings > Macro Settings,\n"
-        "     tick 'Trust access to the VBA project object model'.\n"
-        "  2. Save your workbook as .xlsm. Press Alt+F11, and tick xlwings under Tools > References.\n"
-        "  3. Press Import Functions on the xlwings tab, and type =RD_VERSION() in a cell.\n"
-        "For a ready workbook in place of 2 and 3, run: ratedesk new desk desk.xlsm --host xlwings"
+        "  1. Restart Excel and save your workbook as .xlsm.\n"
+        "  2. Press Alt+F11, and tick xlwings under Tools > References.\n"
+        "  3. Choose File > Import File and pick ratedesk.bas. If Import Functions has put ratedesk's\n"
+        "     functions in this workbook, remove its xlwings_udfs module first.\n"
+        "  4. Type =RD_VERSION() in a cell.\n"
+        "For a ready workbook in place of these steps, run: ratedesk new desk desk.xlsm --host xlwings"
     )
 
 
@@ -151,6 +154,8 @@ def check() -> Iterator[Finding]:
         text = "ratedesk is not set up in it" if packaged or settings.lines else "not installed"
         yield Finding("absent", text, "To use it, run: ratedesk install xlwings")
         return
+    if blocked := excel_pc.inspect().macros_blocked:  # not `broken`: a Trusted Location may still run them
+        yield Finding("warning", blocked, "Keep the workbook in a Trusted Location, or use another host")
     python = settings.python
     if python is None:
         yield Finding("warning", f"{settings.path} does not say which Python to run", remedy)

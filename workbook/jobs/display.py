@@ -1,16 +1,27 @@
 """What a refresh prints: each book's outcome as it ends, and progress on a terminal only."""
 
+import re
 import sys
+from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from workbook.feeds.feed import option_hint
-from workbook.jobs.task import Result, Task
+from workbook.jobs.task import LEAVE_OUT, Problem, Result, Task
 
 if TYPE_CHECKING:
     from rich.live import Live
     from rich.progress import Progress, TaskID
 
 _MAX_LINES = 20
+_MAX_PLACES = 3
+_KEPT = {
+    "hidden": "the hidden sheets",
+    "comments": "comments on",
+    "pivots": "the data behind the pivot tables on",
+    "hidden_cells": "hidden rows or columns on",
+    "objects": "embedded files on",
+}
+_ASKED_OPTION = re.compile(r"(?<=Pick one with )column=|\b(?:currency|where)=")
 
 
 class Display:
@@ -77,7 +88,7 @@ def _print_result(result: Result) -> None:
     book, target = result.task.book, result.task.target
     _complain(result, [f"{kept.place} not evaluated: {kept.cause}" for kept in result.not_evaluated])
     _complain(result, [f"warning: {warning}" for warning in result.warnings])
-    _complain(result, [f"{bad.place}: {bad.cause}" if bad.place else bad.cause for bad in result.failures])
+    _complain(result, _failure_lines(result.failures))
     if result.failures and not result.written:
         _complain(result, _option_hints(result))
         if result.held_back:
@@ -90,13 +101,43 @@ def _print_result(result: Result) -> None:
     counts = f"{result.evaluated} formulas evaluated, {result.changed_cells} cells changed"
     backup = f". Previous version: {result.backup}" if result.backup else ""
     print(f"{target}: {counts}{backup}", flush=True)
+    if result.kept is not None:
+        print(f"{target}: {_kept_line(result.kept)}", flush=True)
+
+
+def _kept_line(kept: dict[str, list[str]]) -> str:
+    found = [f"{_KEPT[kind]} {', '.join(sheets)}" for kind, sheets in kept.items() if sheets]
+    if not found:
+        return "has no hidden sheets, comments or pivot data"
+    kinds = ",".join(kind for kind in LEAVE_OUT if kept[kind])
+    advice = f". To remove: --leave-out {kinds} (in a job file, leave_out = '{kinds}')" if kinds else ""
+    return f"kept {'; '.join(found)}{advice}"
+
+
+def _failure_lines(failures: list[Problem]) -> list[str]:
+    """A file that several formulas cannot choose from is one fault, so it gets one line."""
+    alike: dict[str | int, list[Problem]] = {}
+    for number, bad in enumerate(failures):
+        asks = bad.cell and _ASKED_OPTION.search(bad.cause)
+        alike.setdefault(re.sub(r"^RD_\w+: ", "", bad.cause) if asks else number, []).append(bad)
+    lines = []
+    for first, *others in alike.values():
+        line = f"{first.place}: {first.cause}" if first.place else first.cause
+        more = f" and {len(others) - _MAX_PLACES} more" if len(others) > _MAX_PLACES else ""
+        places = ", ".join(bad.place for bad in others[:_MAX_PLACES])
+        lines.append(f"{line} (also in {places}{more})" if others else line)
+    return lines
 
 
 def _option_hints(result: Result) -> list[str]:
-    """A formula that cannot choose among a new file's columns is best answered where the file is loaded."""
-    asked = [bad.cause for bad in result.failures if bad.cell and "Pick one with column=" in bad.cause]
-    feeds = [source.feed for source in result.task.sources if not source.feed.options]
-    return [option_hint(feeds[0], asked[0])] if asked and len(feeds) == 1 else []
+    """A formula that cannot choose within a new file is best answered where the file is loaded."""
+    found = (_ASKED_OPTION.search(bad.cause) for bad in result.failures if bad.cell)
+    hints = []
+    for option in dict.fromkeys(match[0] for match in found if match):
+        if feeds := [source.feed for source in result.task.sources if option not in source.feed.options]:
+            feed = feeds[0] if len(result.task.sources) == 1 else replace(feeds[0], sheet="SHEET")
+            hints.append(option_hint(feed, option))
+    return list(filter(None, hints))
 
 
 def _complain(result: Result, lines: list[str]) -> None:

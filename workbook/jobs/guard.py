@@ -3,12 +3,13 @@
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from engine.errors import InputError
+from workbook.jobs.markers import markers
 from workbook.storage import read_bytes, real_path, remove_partials, staged, write_atomically
 
 
@@ -18,20 +19,11 @@ def backup_path(book: Path) -> Path:
     return real.parent / "backups" / f"{real.stem}.previous{real.suffix}"
 
 
-def opened_by(book: Path) -> tuple[str, Path] | None:
-    """The program that has the book open, and the file that shows it."""
-    for path in (book, real_path(book)):
-        for program, name in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
-            if os.path.lexists(path.parent / name):
-                return program, path.parent / name
-    return None
-
-
 def _check_writable(book: Path) -> None:
-    if opened := opened_by(book):
+    if opened := next((marker for marker in markers(book) if marker.is_live), None):
         raise InputError(
-            f"{book}: it is open in {opened[0]}. Close it and run again. "
-            f"If nobody has it open, delete the hidden file {opened[1]}"
+            f"{book}: it is open in {opened.program}. Close it and run again. "
+            f"If nobody has it open, delete the hidden file {opened.path}"
         )
     # A swap needs only the folder's permission, and would ignore the file's.
     if book.exists() and not (os.access(book, os.W_OK) and book.stat().st_mode & stat.S_IWUSR):
@@ -64,14 +56,26 @@ def content_of(book: Path) -> bytes | None:
 
 def replace_book(book: Path, previous: bytes | None, content: bytes) -> Path | None:
     """Swap in `content` if the book still holds `previous`. Returns the backup, if there was a book."""
-    backup = None
-    with staged(book, content):
-        _check_untouched(book, previous)
-        if previous is not None:
-            backup = backup_path(book)
-            write_atomically(backup, previous, like=book)
-            _check_untouched(book, previous)  # a backup to a network drive takes a while
+    if previous is None:
+        with staged(book, content):
+            _check_untouched(book, previous)
+        return None
+    backup = backup_path(book)
+    # Both are on the disk before either is swapped in. The book goes first, as the likelier to be refused.
+    with ExitStack() as undo:
+        with staged(backup, previous, like=book):
+            with staged(book, content):
+                _check_untouched(book, previous)
+            undo.callback(_restore, book, previous)
+        undo.pop_all()
     return backup
+
+
+def _restore(book: Path, previous: bytes) -> None:
+    try:
+        write_atomically(book, previous)
+    except InputError:
+        raise InputError(f"{book}: it was refreshed, but its previous version could not be kept") from None
 
 
 def _check_untouched(book: Path, previous: bytes | None) -> None:

@@ -1,16 +1,18 @@
 """A TOML job file: workbooks and their feeds. Files of version 1 must open for ever."""
 
+import math
 import os
 import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, unknown_name
 from workbook.feeds.feed import Feed
-from workbook.jobs.task import Source, Task, check_tasks
+from workbook.jobs.task import Setting, Source, Task, check_tasks, leave_out_kinds
 from workbook.readers.files import split_sheet
 from workbook.readers.text import decode
 from workbook.storage import read_bytes
@@ -19,12 +21,21 @@ JOB_VERSION = 1
 
 Table = dict[str, Any]
 _JOB_KEYS = {"version": int, "book": list}
-_BOOK_KEYS = {"path": str, "out": str, "values_only": bool, "keep_going": bool, "feed": list}
+_BOOK_KEYS = {
+    "path": str,
+    "out": str,
+    "values_only": bool,
+    "keep_going": bool,
+    "feed": list,
+    "set": dict,
+    "leave_out": str,
+}
 _FEED_KEYS = {"sheet": str, "file": str, "append": bool, "max_age_days": int, "options": str}
 _SPELLINGS = {
     str: "text in quotes",
     bool: "true or false, without quotes",
     int: "a whole number, without quotes",
+    dict: 'a table, as in set = { "Immunize.horizon" = 250 }',
 }
 _HEADINGS = {"book": "[[book]]", "feed": "[[book.feed]]"}
 _BACKSLASHES = (
@@ -121,6 +132,10 @@ def _path(text: str, folder: Path) -> Path:
 
 
 def _task(book: Table, folder: Path) -> Task:
+    if isinstance(
+        listed := book.get("leave_out"), list
+    ):  # ['hidden', 'pivots'] is as natural as 'hidden, pivots'
+        book = book | {"leave_out": ",".join(map(str, listed))}
     _check_keys(book, _BOOK_KEYS, required=("path",))
     sources = []
     for number, feed in enumerate(book.get("feed", []), 1):
@@ -132,7 +147,22 @@ def _task(book: Table, folder: Path) -> Task:
         out=_path(book["out"], folder) if "out" in book else None,
         values_only=book.get("values_only", False),
         keep_going=book.get("keep_going", False),
+        settings=tuple(_settings(book.get("set", {}))),
+        leave_out=leave_out_kinds([book["leave_out"]] if "leave_out" in book else []),
     )
+
+
+def _settings(table: Table, prefix: str = "") -> Iterator[Setting]:
+    for key, value in table.items():
+        name = prefix + key
+        if isinstance(value, dict):  # TOML nests a dotted key that has no quotes
+            yield from _settings(value, f"{name}.")
+        elif type(value) in (str, bool, date):
+            yield name, value
+        elif type(value) in (int, float) and math.isfinite(value):
+            yield name, float(value)
+        else:
+            raise InputError(f"set: {name} must be one number, a date without a time, or text in quotes")
 
 
 def _source(feed: Table, folder: Path) -> Source:

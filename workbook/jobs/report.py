@@ -29,6 +29,7 @@ def _path(path: Path | None) -> str | None:
 
 
 def _book(result: Result) -> dict[str, object]:
+    copy = {"leave_out": list(result.task.leave_out), "kept": result.kept}
     return {
         "book": _path(result.task.book),
         "out": _path(result.task.target),
@@ -41,6 +42,7 @@ def _book(result: Result) -> dict[str, object]:
         "failures": [asdict(problem) for problem in result.failures],
         "not_evaluated": [asdict(problem) for problem in result.not_evaluated],
         "warnings": result.warnings,
+        **(copy if result.task.values_only else {}),
     }
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from datetime import date
 
 from engine.errors import RateDeskError
-from workbook.jobs.guard import claimed, content_of, opened_by, replace_book
+from workbook.jobs.guard import claimed, content_of, replace_book
+from workbook.jobs.markers import markers
 from workbook.jobs.task import Problem, Result, Task
 from workbook.storage import read_bytes
 
@@ -36,8 +37,7 @@ def _run(result: Result, today: date, on_stage: Callable[[str], None]) -> None:
     with claimed(task.target):
         original = read_bytes(task.book)
         previous = original if task.in_place else content_of(task.target)
-        if opened := opened_by(task.book):
-            result.warnings.append(f"the book is open in {opened[0]}: the copy lacks any unsaved changes")
+        result.warnings += _marker_warnings(task)
         content = _refreshed(original, result, today, on_stage)
         if content is None:
             result.held_back = True
@@ -47,12 +47,22 @@ def _run(result: Result, today: date, on_stage: Callable[[str], None]) -> None:
             result.written = True
 
 
+def _marker_warnings(task: Task) -> list[str]:
+    found = markers(task.book) + ([] if task.in_place else markers(task.target))
+    return [
+        f"the book is open in {marker.program}: the copy lacks any unsaved changes"
+        if marker.is_live
+        else f"{marker.path} was left by {marker.program}, which no longer has the book open. Delete it"
+        for marker in found
+    ]
+
+
 def _refreshed(content: bytes, result: Result, today: date, on_stage: Callable[[str], None]) -> bytes | None:
     """The new content, or None if a failure holds it back."""
     # Imported late, so that a busy book is refused at once and a parent of workers stays small.
     from workbook.refresh.recalculate import recalculate
 
-    task = result.task
+    task, original = result.task, content
     if task.sources:
         from workbook.jobs.sources import load_sources
 
@@ -60,8 +70,12 @@ def _refreshed(content: bytes, result: Result, today: date, on_stage: Callable[[
         content = load_sources(content, result, today)
         if result.failures and not task.keep_going:
             return None
+    if task.settings:
+        from workbook.feeds.settings import apply_settings
+
+        content = apply_settings(content, task.settings)
     on_stage("calculating")
-    done = recalculate(content, today=today)
+    done = recalculate(content, today=today, edited=content != original)
     result.evaluated, result.changed_cells = done.evaluated, done.changed_cells
     result.failures += [Problem(failure.cause, failure.sheet, failure.cell) for failure in done.failures]
     result.not_evaluated += [Problem(kept.reason, kept.sheet, kept.cell) for kept in done.not_evaluated]
@@ -69,7 +83,8 @@ def _refreshed(content: bytes, result: Result, today: date, on_stage: Callable[[
     if result.failures and not task.keep_going:
         return None
     if task.values_only:
-        from workbook.refresh.values_only import values_only
+        from workbook.refresh.values_only import make_copy
 
-        return values_only(done.content)
+        content, result.kept = make_copy(done.content, task.leave_out)
+        return content
     return done.content

@@ -9,12 +9,13 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from xml.sax.saxutils import escape
 
 from engine.errors import InputError
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday")
+_UNATTENDED = Path(__file__).absolute().parent.parent / "cli" / "unattended.py"
 _MAX_CRON_LINE = 990  # cron cuts or refuses a command of about 1,000 bytes
 
 
@@ -58,7 +59,9 @@ def _shell_line(run: Run) -> str:
     job, report, log = (f"./{path.name}" for path in (run.job, run.report, run.job.with_suffix(".log")))
     # -P: a folder called workbook or engine beside the job must not shadow ours.
     command = [str(run.python), "-P", "-m", "workbook", "refresh", "--job", job, "--report", report]
-    return f"cd {shlex.quote(str(run.job.parent))} && {shlex.join(command)} > {shlex.quote(log)} 2>&1"
+    # If Python cannot start, there is no report rather than yesterday's.
+    steps = f"{{ rm -f {shlex.quote(report)}; {shlex.join(command)}; }}"
+    return f"cd {shlex.quote(str(run.job.parent))} && {steps} > {shlex.quote(log)} 2>&1"
 
 
 def cron(run: Run) -> Schedule:
@@ -108,12 +111,16 @@ def _windows_arguments(run: Run) -> str:
     """Task Scheduler expands %NAME% and $(Arg0) and has no escape for them, so Python's stand in."""
     if re.search(r"%[^\\]*%|\$\(", str(run.python)):
         raise InputError(f"{run.python}: Task Scheduler would rewrite this path. Move ratedesk elsewhere")
-    arguments = ["refresh", "--job", str(run.job), "--report", str(run.report)]
-    if not re.search(r"%|\$\(", str(run.job)):
-        return subprocess.list2cmdline(["-P", "-m", "workbook", *arguments])
+    arguments = [str(_UNATTENDED), str(run.job)]
+    if not re.search(r"%|\$\(", "".join(arguments)):
+        return subprocess.list2cmdline(["-P", *arguments])
     listed = ascii(arguments).replace("%", r"\x25").replace("$", r"\x24")
-    code = f"import sys; from workbook.cli import main; sys.argv[1:] = {listed}; main()"
+    code = f"import runpy, sys; sys.argv = {listed}; runpy.run_path(sys.argv[0], run_name='__main__')"
     return subprocess.list2cmdline(["-P", "-c", code])
+
+
+def _without_console(python: PurePath) -> PurePath:
+    return python.with_name("pythonw.exe") if python.name.lower() == "python.exe" else python
 
 
 def windows(run: Run) -> Schedule:
@@ -151,7 +158,7 @@ def windows(run: Run) -> Schedule:
   </Settings>
   <Actions Context="Author">
     <Exec>
-      <Command>"{escape(str(run.python))}"</Command>
+      <Command>"{escape(str(_without_console(run.python)))}"</Command>
       <Arguments>{escape(_windows_arguments(run))}</Arguments>
     </Exec>
   </Actions>

@@ -10,8 +10,8 @@ from engine.errors import InputError, RateDeskError
 from workbook.feeds.feed import Feed, FeedOutcome
 from workbook.feeds.load import load_feeds
 from workbook.jobs.task import Problem, Result, Source
-from workbook.refresh.book import Book
 from workbook.storage import same_file
+from workbook.xlsx.book import Book
 
 _UNFINISHED = (".crdownload", ".download", ".part", ".partial", ".tmp")
 

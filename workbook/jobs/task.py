@@ -2,11 +2,26 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.errors import InputError, unknown_name
 from workbook.feeds.feed import Feed, FeedOutcome
 from workbook.storage import same_file
+
+Setting = tuple[str, str | float | bool | date]
+"""An input of the book, and its new value."""
+
+LEAVE_OUT = ("hidden", "comments", "pivots")
+
+
+def leave_out_kinds(texts: Iterable[str]) -> tuple[str, ...]:
+    """From lists such as "hidden, comments"."""
+    words = [word for text in texts for word in text.lower().replace(",", " ").split() or [""]]
+    for word in words:
+        if word not in LEAVE_OUT:
+            raise unknown_name("thing to leave out", word, LEAVE_OUT)
+    return tuple(kind for kind in LEAVE_OUT if kind in words)
 
 
 @dataclass(frozen=True)
@@ -24,6 +39,8 @@ class Task:
     out: Path | None = None
     values_only: bool = False
     keep_going: bool = False
+    settings: tuple[Setting, ...] = ()
+    leave_out: tuple[str, ...] = ()
 
     @property
     def target(self) -> Path:
@@ -64,6 +81,8 @@ class Result:
     failures: list[Problem] = field(default_factory=list)
     not_evaluated: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    kept: dict[str, list[str]] | None = None
+    """What a values-only copy holds that its sender may overlook: the sheets, by kind."""
 
 
 def check_tasks(tasks: Iterable[Task]) -> list[Task]:
@@ -84,6 +103,11 @@ def check_tasks(tasks: Iterable[Task]) -> list[Task]:
 
 
 def _check_target(task: Task) -> None:
+    if task.leave_out and not task.values_only:
+        raise InputError(
+            f"{task.book}: only a values-only copy can leave things out. "
+            "Add --values-only, or values_only = true in a job file"
+        )
     suffix = ".xlsx" if task.values_only else task.book.suffix.lower()
     if task.out and suffix in (".xlsx", ".xlsm") and task.out.suffix.lower() != suffix:
         raise InputError(f"{task.out}: the name must end in {suffix}, or Excel will not open it")

@@ -4,8 +4,10 @@ import re
 from pathlib import Path
 
 from engine.errors import InputError, RateDeskError
+from pyxll_udfs.cells.garbage import rare_collections
 from pyxll_udfs.cells.results import Rows
 from workbook.limits import check_cells
+from workbook.readers import precia
 from workbook.readers.sheets import Sheets
 from workbook.readers.spreadsheets import read_zipped
 from workbook.readers.text import decode, read_text
@@ -37,14 +39,17 @@ _OPENING = 5000
 
 def split_sheet(reference: str) -> tuple[Path, str | None]:
     """`book.xlsx#Sheet` names one sheet of a file."""
+    # Precia's is not among EXTENSIONS, by which a command tells a file from a value such as 0.001.
+    extensions = (*EXTENSIONS, precia.EXTENSION)
     for mark in reversed(list(re.finditer("#", reference))):  # a sheet's name may hold one too
-        if reference[: mark.start()].lower().endswith(EXTENSIONS):
+        if reference[: mark.start()].lower().endswith(extensions):
             return Path(reference[: mark.start()]), reference[mark.end() :]
     return Path(reference), None
 
 
-def _read_rows(data: bytes, wanted: str | None) -> Rows:
-    sheets = Sheets(wanted)
+def _read_rows(data: bytes, sheets: Sheets) -> Rows:
+    if precia.is_precia(data):
+        return precia.read_precia(data, sheets.wanted)
     if data.startswith(_ZIP):
         read_zipped(data, sheets)
     elif data.startswith(_OLD_OFFICE):
@@ -66,9 +71,9 @@ def _read_rows(data: bytes, wanted: str | None) -> Rows:
     return sheets.chosen()
 
 
-def _read_table(data: bytes, sheet: str | None) -> Rows:
+def _read_table(data: bytes, sheets: Sheets) -> Rows:
     try:
-        rows = _read_rows(data, sheet)
+        rows = _read_rows(data, sheets)
     except (RateDeskError, MemoryError):
         raise
     except Exception as error:  # each library has its own errors
@@ -77,17 +82,21 @@ def _read_table(data: bytes, sheet: str | None) -> Rows:
         ) from None
     if not any(cell is not None for row in rows for cell in row):
         raise InputError("the file is empty")
-    width = max(map(len, rows))
+    width = max(widths := set(map(len, rows)))
     check_cells(len(rows) * width)
-    for row in rows:
+    for row in rows if len(widths) > 1 else ():
         row += [None] * (width - len(row))
     return rows
 
 
-def read_file(path: Path, sheet: str | None = None) -> Rows:
-    """The file's rows, all of one width."""
+def read_file(path: Path, sheet: str | None = None, *, choices: list[str] | None = None) -> Rows:
+    """The file's rows, all of one width.
+
+    With `choices`, the only one of several sheets that names bonds is taken, and noted there.
+    """
     data = read_bytes(path)
     try:
-        return _read_table(data, sheet)
+        with rare_collections():
+            return _read_table(data, Sheets(sheet, choices))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -2,15 +2,15 @@
 
 import re
 from datetime import date, time, timedelta
-from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
 from engine.errors import InputError, unknown_name
 from pyxll_udfs.cells.labels import label_key
-from pyxll_udfs.cells.numbers import StoredPercent, looks_like_number
+from pyxll_udfs.cells.numbers import looks_like_number, stored_percent
 from pyxll_udfs.cells.results import Rows
 from pyxll_udfs.cells.values import Cell
+from pyxll_udfs.tables.instruments import ticker_in
 from workbook.limits import DamagedArchive, check_cells
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
@@ -26,15 +26,19 @@ def is_percent_format(code: str) -> bool:
 def to_cell(value: Any, percent: bool = False) -> Cell:
     """A stored value as a cell. A `percent` format settles the unit, which the number leaves in doubt."""
     if percent and type(value) in (int, float):
-        return StoredPercent(f"{Decimal(repr(value)).scaleb(2):f}%")
+        return stored_percent(value)
     if isinstance(value, time | timedelta):
         return str(value)
     return value if isinstance(value, int | float | date) or value else None
 
 
+def _names_bonds(rows: Rows) -> bool:
+    return len({cell for row in rows[:_ROWS_SEARCHED] for cell in row if ticker_in(cell)}) > 1
+
+
 class Sheets:
-    def __init__(self, wanted: str | None) -> None:
-        self._wanted = wanted
+    def __init__(self, wanted: str | None, choices: list[str] | None = None) -> None:
+        self.wanted, self._choices = wanted, choices
         self._names: list[str] = []
         self._read: dict[str, Rows] = {}
         self._rows: Rows = []
@@ -43,7 +47,7 @@ class Sheets:
     def begin(self, name: str, hidden: bool = False) -> bool:
         """Start a sheet, unless it need not be read. A hidden one is read only by name."""
         self._names.append(name)
-        if hidden if self._wanted is None else label_key(name) != label_key(self._wanted):
+        if hidden if self.wanted is None else label_key(name) != label_key(self.wanted):
             return False
         self._earlier_cells += len(self._rows) * self._width
         self._rows, self._width = [], 0
@@ -68,15 +72,20 @@ class Sheets:
 
     def chosen(self) -> Rows:
         """The sheet that was named, or else the only one that holds data."""
-        if self._wanted is not None:
+        if self.wanted is not None:
             if not self._read:
-                raise unknown_name("sheet", self._wanted, self._names)
-            return self._read.get(self._wanted, next(iter(self._read.values())))
+                raise unknown_name("sheet", self.wanted, self._names)
+            return self._read.get(self.wanted, next(iter(self._read.values())))
         with_data = [
             name
             for name, rows in self._read.items()
             if sum(any(map(looks_like_number, row)) for row in rows[:_ROWS_SEARCHED]) > 1
         ]
+        if len(with_data) > 1 and self._choices is not None:
+            of_bonds = [name for name in with_data if _names_bonds(self._read[name])]
+            if len(of_bonds) == 1:
+                self._choices.append(f"read the sheet {of_bonds[0]}, the only one that names bonds")
+                with_data = of_bonds
         if len(with_data) > 1:
             raise InputError(
                 f"several sheets hold data ({', '.join(with_data)}). Name one after the file: #{with_data[0]}"

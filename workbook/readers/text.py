@@ -6,12 +6,14 @@ import io
 import re
 import unicodedata
 from contextlib import suppress
+from itertools import repeat
+from typing import Any
 
 from engine.errors import InputError
 from pyxll_udfs.cells.dates import looks_like_date
-from pyxll_udfs.cells.layout import is_value
 from pyxll_udfs.cells.numbers import looks_like_number
 from pyxll_udfs.cells.results import Rows
+from pyxll_udfs.tables.rows import is_value
 from workbook.limits import check_cells
 
 _MARKS = (
@@ -113,6 +115,8 @@ def _split_on_blanks(lines: list[str]) -> list[list[str]]:
 
 def _refuse_overlong_lines(rows: list[list[str]]) -> None:
     """An unquoted decimal comma would split a number in two and shift the rest of its line."""
+    if len(set(map(len, rows)) - {0}) == 1:
+        return
     first_data = next((i for i, row in enumerate(rows) if len(row) > 1 and is_value(row[1])), 0)
     named = max(map(len, rows[:first_data]), default=0)
     for number, row in enumerate(rows[first_data:], first_data + 1):
@@ -129,8 +133,17 @@ def _count_fields(text: str, separator: str | None) -> int:
     return text.count("\n") + (text.count(separator) if separator else 0)
 
 
+def _has_blanks(text: str, separator: str) -> bool:
+    """Whether a field may be empty or begin with a blank."""
+    fields = text.removesuffix("\n").replace("\n", separator) + separator
+    return fields[:1] in (separator, " ", "\t") or any(
+        blank in fields and separator + blank in fields for blank in (separator, " ", "\t")
+    )
+
+
 def read_text(data: bytes) -> Rows:
-    text = decode(data).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in (text := decode(data)):
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ")  # so that names match those typed
     first_line, _, rest = text.partition("\n")
     separator: str | None
@@ -141,6 +154,11 @@ def read_text(data: bytes) -> Rows:
     check_cells(_count_fields(text, separator))
     if separator == " ":
         rows = _split_on_blanks(text.split("\n"))
+    elif separator and '"' not in text and not _has_blanks(text, separator):
+        cells: list[Any] = list(map(str.split, text.removesuffix("\n").split("\n"), repeat(separator)))
+        if separator == ",":
+            _refuse_overlong_lines(cells)
+        return cells  # nothing to unquote or to blank: three times as fast
     else:
         reader = csv.reader(io.StringIO(text), delimiter=separator or "\x1f", skipinitialspace=True)
         try:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from pyxll_udfs.cells.values import CellError
-from workbook.refresh.areas import Area
-from workbook.refresh.book import Book
-from workbook.refresh.calculation import Calculation
-from workbook.refresh.package import Element
+from pyxll_udfs.cells.values import NEEDS_HISTORY, Cell, CellError
+from workbook.formulas.calculation import Calculation
+from workbook.xlsx.areas import Area
+from workbook.xlsx.book import Book
+from workbook.xlsx.package import Element
 
 CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
 _OURS = "urn:ratedesk:refresh"
@@ -31,6 +31,11 @@ class Resize:
         return in_column and series.top - spill.top in (0, 1)
 
 
+def _gives_nothing(first: Cell) -> bool:
+    """Whether a spill of one row that starts so has failed, or is waiting for more history."""
+    return isinstance(first, CellError) or first == NEEDS_HISTORY
+
+
 def resized_spills(book: Book, calculation: Calculation) -> list[Resize]:
     """Call before the results are written."""
     resizes = []
@@ -41,8 +46,8 @@ def resized_spills(book: Book, calculation: Calculation) -> list[Resize]:
                 Resize(
                     formula.area,
                     new,
-                    had_failed=formula.area.height == 1 and isinstance(before.get(formula.anchor), CellError),
-                    fails=new.height == 1 and isinstance(after.get(formula.anchor), CellError),
+                    had_failed=formula.area.height == 1 and _gives_nothing(before.get(formula.anchor)),
+                    fails=new.height == 1 and _gives_nothing(after.get(formula.anchor)),
                     has_closing_row=after.get((new.bottom, new.left)) in _CLOSING_LABELS,
                 )
             )

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from pyxll_udfs.cells.values import CellError
 from workbook import limits
-from workbook.refresh.areas import Area
-from workbook.refresh.book import Book
-from workbook.refresh.interpreter import Context, Interpreter
-from workbook.refresh.package import MAIN, Element, is_on, reporting_damage
-from workbook.refresh.sheet import unescaped
-from workbook.refresh.syntax import Name
-from workbook.refresh.values import Scalar, Unsupported, serial_from_moment
+from workbook.formulas.interpreter import Context, Interpreter
+from workbook.formulas.syntax import Name
+from workbook.xlsx.areas import Area
+from workbook.xlsx.book import Book
+from workbook.xlsx.cells import unescaped
+from workbook.xlsx.package import MAIN, Element, is_on, reporting_damage
+from workbook.xlsx.values import Scalar, Unsupported, serial_from_moment
 
 _AGAIN = "Refresh it in Excel (Data > Refresh All)"
 

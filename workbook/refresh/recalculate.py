@@ -1,22 +1,22 @@
 """Recalculate a workbook without Excel: bytes in, bytes out."""
 
-import gc
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from workbook.refresh.areas import address
-from workbook.refresh.book import Book
-from workbook.refresh.calculation import calculate
+from pyxll_udfs.cells.garbage import rare_collections
+from workbook.formulas.calculation import calculate
+from workbook.formulas.desk_calls import DeskFunction
+from workbook.formulas.syntax import is_ours, words
 from workbook.refresh.charts import update_charts
-from workbook.refresh.desk_calls import DeskFunction
 from workbook.refresh.following import resized_spills
+from workbook.refresh.left_behind import review
 from workbook.refresh.pivots import pivot_tables
 from workbook.refresh.results import write_results
-from workbook.refresh.sheet import Formula
 from workbook.refresh.stale import stale_warnings
-from workbook.refresh.syntax import is_ours, words
+from workbook.xlsx.areas import address
+from workbook.xlsx.book import Book
+from workbook.xlsx.sheet import Formula
 
 
 @dataclass(frozen=True)
@@ -50,29 +50,23 @@ class Recalculation:
     """Numbers that may be stale though nothing failed. Each is a sentence that names its place."""
 
 
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Cells are many and long-lived: searching them for garbage would take much of the time."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-
-
-@_rare_collections()
+@rare_collections()
 def recalculate(
-    original: bytes, functions: Mapping[str, DeskFunction] | None = None, *, today: date | None = None
+    original: bytes,
+    functions: Mapping[str, DeskFunction] | None = None,
+    *,
+    today: date | None = None,
+    edited: bool = False,
 ) -> Recalculation:
     """Evaluate every formula of an .xlsx or .xlsm file and patch the results into it.
 
     `functions` replaces the catalogue of RD_ functions. `today` is the value of TODAY(); without it, such
-    formulas keep their stored values. Raises InputError if the bytes are not a readable workbook.
+    formulas keep their stored values. `edited` says that cells were changed since the charts were saved.
+    Raises InputError if the bytes are not a readable workbook.
     """
     book = Book(original)
     pivots = pivot_tables(book)
-    calculation = calculate(book, functions, today, pivots)
+    calculation = calculate(book, functions, today, {pivot: pivot.area for pivot in pivots})
     formulas = [formula for sheet in book.sheets.values() for formula in sheet.formulas.values()]
     failures = [
         Failure(formula.area.sheet, address(*formula.anchor), cause.text, cause.passed_on)
@@ -87,10 +81,10 @@ def recalculate(
             failures.append(Failure(sheet, cell, f"{function} could not be evaluated: {reason}. {advice}"))
         else:
             not_evaluated.append(NotEvaluated(sheet, cell, reason))
-    warnings = stale_warnings(calculation, pivots)
+    warnings = review(book) + stale_warnings(calculation, pivots)
     resizes = resized_spills(book, calculation)
     changed_cells = write_results(book, calculation)
-    for reference, reason in update_charts(book, calculation, resizes):
+    for reference, reason in update_charts(book, calculation, resizes, edited or changed_cells > 0):
         sheet, _, cells = reference.rpartition("!")
         not_evaluated.append(NotEvaluated(sheet.strip("'"), cells, reason))
     book.trust_stored_values(except_for=calculation.kept)

@@ -1,13 +1,14 @@
 """Writes the results of a calculation into the sheets' XML."""
 
 from pyxll_udfs.cells.values import CellError
-from workbook.refresh.areas import Area, Position
-from workbook.refresh.book import Book
-from workbook.refresh.calculation import Calculation
-from workbook.refresh.package import reporting_damage
-from workbook.refresh.sheet import Formula
-from workbook.refresh.syntax import Call, is_ours
-from workbook.refresh.values import DateSerial
+from workbook.formulas.calculation import Calculation
+from workbook.formulas.interpreter import NO_VALUE
+from workbook.formulas.syntax import Call, is_ours
+from workbook.xlsx.areas import Area, Position
+from workbook.xlsx.book import Book
+from workbook.xlsx.package import reporting_damage
+from workbook.xlsx.sheet import Formula
+from workbook.xlsx.values import BAD_VALUE, DateSerial, Scalar
 
 
 @reporting_damage()
@@ -20,8 +21,8 @@ def write_results(book: Book, calculation: Calculation) -> int:
         sheet, values = book.sheets[area.sheet], calculation.store.values[area.sheet]
         if formula.kind != "plain" or isinstance(values[formula.anchor], DateSerial):
             _write_styles(book, calculation, formula, area)
-        for place in area.positions():
-            changed += sheet.set_value(place, values[place], computed=True)
+        for place in formula.places(area):
+            changed += sheet.set_value(place, _as_stored(values[place]), computed=True)
         if area != formula.area:
             sheet.set_array_area(area)
             for place in formula.area.positions():
@@ -29,6 +30,11 @@ def write_results(book: Book, calculation: Calculation) -> int:
                     changed += sheet.set_value(place, None, computed=True)
                     sheet.remove_formula(place)  # Excel marks a volatile spill's cells with empty formulas
     return changed
+
+
+def _as_stored(value: Scalar) -> Scalar:
+    """The file format has no #CALC!, and Excel itself stores it as #VALUE!."""
+    return BAD_VALUE if isinstance(value, CellError) and value.code == NO_VALUE.code else value
 
 
 def _write_styles(book: Book, calculation: Calculation, formula: Formula, area: Area) -> None:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache, partial
 
-from workbook.refresh.areas import Area
-from workbook.refresh.calculation import NOT_EVALUATED, Calculation
+from workbook.formulas.calculation import NOT_EVALUATED, Calculation
 from workbook.refresh.pivots import Pivot, staleness
+from workbook.xlsx.areas import Area
 
 _RANGES_SHOWN = 10
 

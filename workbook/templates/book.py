@@ -14,11 +14,15 @@ from pyxll_udfs.cells.results import Rows
 from pyxll_udfs.cells.values import Cell
 from workbook.templates import style, xlwings_book
 from workbook.templates.charts import Chart
+from workbook.templates.markets import Market
+from workbook.templates.sources import CREDIT_ROW
 from workbook.templates.tables import HEADER_ROW, Table
 
 # PyXLL's functions are stored with this prefix; xlwings' are VBA functions of the workbook itself.
 HOST_PREFIXES = {"pyxll": "_xll.", "xlwings": ""}
 LONG_TABLE_ROWS = 12_000
+BOND_NAME_WIDTH = 31  # COLTES 7.25 10/18/2034 Govt
+_INPUT_WIDTHS = {"name": BOND_NAME_WIDTH, "source": 40}
 _CALL = re.compile(r"\b(?=RD_[A-Z_]+\()")
 
 
@@ -35,7 +39,9 @@ class Headline:
 class Book:
     """`computed` holds the cells of each spill, in order. Without them this is a draft, to learn them."""
 
-    def __init__(self, host: str, computed: Sequence[Rows] = ()) -> None:
+    def __init__(self, host: str, market: Market, computed: Sequence[Rows] = ()) -> None:
+        self.market = market
+        """Whose samples it will end up with. It is written with the papers'."""
         self._content = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(
             self._content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -94,7 +100,7 @@ class Book:
             sheet.write(row, column, value, look)
 
     def worksheet(self, name: str, title: str, note: str) -> Any:
-        sheet = self.workbook.add_worksheet(name, xlwings_book.XlwingsSheet if self._for_xlwings else None)
+        sheet = self.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
@@ -126,7 +132,7 @@ class Book:
     ) -> None:
         name = table.sheet
         sheet = self.worksheet(name, title, note)
-        sheet.write_string(2, 0, credit, self.style(style.NOTE))
+        sheet.write_string(CREDIT_ROW, 0, credit, self.style(style.NOTE))
         sheet.set_tab_color("#FFC000")
         sheet.freeze_panes(HEADER_ROW + 1, 1)
         width = table.room[1]
@@ -140,13 +146,11 @@ class Book:
         for j, label in enumerate(header):
             is_date = any(isinstance(row[j], date) for row in body)
             texts = [cell for row in table.cells if isinstance(cell := row[j], str)]
-            colour = {} if texts[-1].startswith("=") else style.DATA
             look = self.style(
-                colour | {"align": "right"}, formats.get(str(label), style.DATE if is_date else None)
+                style.DATA | {"align": "right"}, formats.get(str(label), style.DATE if is_date else None)
             )
-            sheet.set_column(
-                j, j, max(15, *(len(text) + 3 for text in texts if not text.startswith("="))), look
-            )
+            least = _INPUT_WIDTHS.get(str(label), 15)
+            sheet.set_column(j, j, max(least, *(len(text) + 3 for text in texts)), look)
             sheet.write_string(HEADER_ROW, j, str(label), self.style(style.HEADER))
             for i, row in enumerate(body, HEADER_ROW + 1):
                 self.write(sheet, i, j, row[j], look)

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from engine.errors import RateDeskError, unknown_name
 from pyxll_udfs.cells.results import Rows
-from workbook.refresh.book import Book as StoredBook
+from workbook.feeds.feed import Feed
+from workbook.feeds.load import load_feeds
 from workbook.refresh.recalculate import recalculate
+from workbook.samples import FOLDER
 from workbook.templates import (
     cdt_pages,
     curve_pages,
@@ -19,7 +22,10 @@ from workbook.templates import (
     volatility_pages,
 )
 from workbook.templates.book import HOST_PREFIXES, Book, Headline
+from workbook.templates.markets import MARKETS, PAPERS, Market
+from workbook.templates.sources import CREDIT_ROW
 from workbook.templates.tables import HEADER_ROW
+from workbook.xlsx.book import Book as StoredBook
 
 TEMPLATES: dict[str, Sequence[Callable[[Book], object]]] = {
     "desk": (
@@ -99,15 +105,30 @@ class Built:
     warning_rows: Mapping[str, int]
 
 
-def _compute(name: str, book: Book) -> bytes:
+def _write(name: str, book: Book) -> bytes:
     for add in TEMPLATES[name]:
         add(book)
-    result = recalculate(book.to_bytes())
+    return book.to_bytes()
+
+
+def _compute(name: str, content: bytes) -> bytes:
+    result = recalculate(content)
     problems = [f"{item.sheet}!{item.cell}: {item.cause}" for item in result.failures]
     problems += [f"{item.sheet}!{item.cell}: {item.reason}" for item in result.not_evaluated]
     if problems:
         raise RateDeskError(f"the {name} template could not be computed. {problems[0]}")
     return result.content
+
+
+def _with_samples(content: bytes, market: Market) -> bytes:
+    """Loaded as a user's files are, but credited as samples."""
+    sheets = StoredBook(content).sheets
+    samples = {sheet: sample for sheet, sample in market.samples.items() if sheet in sheets}
+    feeds = [Feed(sheet, FOLDER / sample.file) for sheet, sample in samples.items()]
+    book = StoredBook(load_feeds(content, feeds)[0])
+    for sheet, sample in samples.items():
+        book.sheets[sheet].set_value((CREDIT_ROW + 1, 1), sample.credit, computed=False)
+    return book.to_bytes()
 
 
 def _spilled_cells(stored: StoredBook, sheet_name: str, left: int) -> Rows:
@@ -116,12 +137,23 @@ def _spilled_cells(stored: StoredBook, sheet_name: str, left: int) -> Rows:
     return [[sheet.values.get((row, column), "") for column in area.columns] for row in area.rows]
 
 
-def build_template(name: str, host: str = "pyxll") -> Built:
+@cache
+def _results_on_papers(name: str) -> list[Rows]:
     """Widths, formats and chart ranges depend on the results, so a draft is computed first."""
+    draft = Book("pyxll", PAPERS)
+    stored = StoredBook(_compute(name, _write(name, draft)))
+    return [_spilled_cells(stored, *spill) for spill in draft.spills]
+
+
+def build_template(name: str, host: str = "pyxll", market: str | None = None) -> Built:
+    """Every book is laid out on the papers' samples, whose history is long enough to fill each table."""
     for kind, given, valid in (("template", name, TEMPLATES), ("host", host, HOST_PREFIXES)):
         if given not in valid:
             raise unknown_name(kind, given, valid)
-    draft = Book(host)
-    stored = StoredBook(_compute(name, draft))
-    book = Book(host, [_spilled_cells(stored, *spill) for spill in draft.spills])
-    return Built(_compute(name, book), book.headlines, book.warning_rows)
+    if market and market not in MARKETS:
+        raise unknown_name("market", market, MARKETS)
+    book = Book(host, MARKETS[market] if market else PAPERS, _results_on_papers(name))
+    content = _compute(name, _write(name, book))
+    if market:
+        content = _compute(name, _with_samples(content, book.market))
+    return Built(content, book.headlines, book.warning_rows)

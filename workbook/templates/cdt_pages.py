@@ -5,7 +5,8 @@ from datetime import date
 from workbook.templates import style
 from workbook.templates.book import Book
 from workbook.templates.charts import Axis, Chart, Series, fan
-from workbook.templates.inputs import MOST_POSITIONS, UNITS
+from workbook.templates.forecast_record import show_choice
+from workbook.templates.inputs import LAST_RATE_DAY, MOST_POSITIONS, SHORT_HISTORY, UNITS
 from workbook.templates.page import Column, Input, Page
 from workbook.templates.volatility_pages import MODEL
 
@@ -156,22 +157,34 @@ def add_cdt_book(book: Book) -> None:
     )
 
 
+def _series_inputs(book: Book) -> tuple[Input, ...]:
+    name = book.market.calendar
+    if_dated = f'=IF({LAST_RATE_DAY}<{style.FIRST_DATE},"","{name}")'  # a calendar is refused without dates
+    calendars = ("colombia", "chile", "weekends")
+    calendar = Input("calendar", if_dated if name else None, "Blank: colombia", choices=calendars)
+    return UNITS, calendar, SHORT_HISTORY
+
+
 def add_cdt_check(book: Book) -> None:
     page = Page(
         book,
         "CDT_Check",
         "Model prices against what happened",
         "How close were the model's prices to those that the later rates gave? Your own data go in Rates.",
+        data="Rates",
     )
     page.section("Inputs")
     model = page.input(MODEL)
-    options = page.options(Input("holdout", 130, "The last observations, hidden from the model"), UNITS)
+    options = page.options(
+        Input("holdout", 130, "The last observations, hidden from the model"), *_series_inputs(book)
+    )
     days = page.next_column(0, len(TERMS))
     page.table("Terms", Column("days", TERMS, is_input=True))
     prices = page.spill(
         "Price of 100 paid at maturity",
         f"RD_CDT_MODEL_PRICE(Rates,{days},{model},{options})",
         formats=dict.fromkeys(("low", "high"), style.FOUR_PLACES),
+        may_wait=True,
     )
     page.section("Results")
     for row in range(len(TERMS)):
@@ -180,6 +193,7 @@ def add_cdt_check(book: Book) -> None:
         )
         error = f'IF(ISTEXT({realised}),"too few days",{modelled}-{realised})'
         page.headline(f'=INDEX({days},{row + 1})&"-day price error"', error, style.FOUR_PLACES, "Per 100")
+    show_choice(page, prices)
     page.warnings(prices)
     realised_prices = Series("realised", prices.values("days"), prices.values("realised_price"), "points")
     lines = [*fan(prices, "days", "price"), realised_prices]
@@ -192,20 +206,25 @@ def add_cdt_model(book: Book) -> None:
         "CDT_Model",
         "CDT prices from the overnight rate",
         "What should a CDT yield, given the forecast of the overnight rate in Rates?",
+        data="Rates",
     )
     page.section("Inputs")
     model = page.input(MODEL)
-    options = page.options(Input("spread", 0, "Credit and term premium, E.A.", style.PERCENT), UNITS)
+    options = page.options(
+        Input("spread", 0, "Credit and term premium, E.A.", style.PERCENT), *_series_inputs(book)
+    )
     days = page.next_column(0, len(TERMS))
     page.table("Terms", Column("days", TERMS, is_input=True))
     prices = page.spill(
         "Price of 100 paid at maturity",
         f"RD_CDT_MODEL_PRICE(Rates,{days},{model},{options})",
         formats=dict.fromkeys(("low", "high"), style.FOUR_PLACES),
+        may_wait=True,
     )
     page.section("Results")
     for row in range(len(TERMS)):
         label = f'=INDEX({days},{row + 1})&"-day model price"'
         page.headline(label, f"INDEX({prices.column('price')},{row + 2})", style.FOUR_PLACES)
+    show_choice(page, prices)
     page.warnings(prices)
     page.chart(Chart("xy", "Model price and its band", _DAYS, _PRICE, fan(prices, "days", "price")))

@@ -7,7 +7,9 @@ from typing import Any, Literal
 from workbook.templates.style import BAND_COLOUR, INK, PALE_INK, SERIES_COLOURS
 from workbook.templates.tables import Table
 
-ROWS = 15
+BY_BOND = (580, 390)
+"""A size that leaves room under the plot for long names."""
+_ROW_HEIGHT = 20
 _KINDS = {
     "xy": {"type": "scatter", "subtype": "straight"},
     "time": {"type": "line"},
@@ -38,6 +40,10 @@ class Chart:
     y: Axis
     series: Sequence[Series]
     size: tuple[int, int] = (580, 290)
+
+    @property
+    def rows(self) -> int:
+        return self.size[1] // _ROW_HEIGHT + 1
 
 
 def fan(table: Table, x: str, y: str) -> list[Series]:

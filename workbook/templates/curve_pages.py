@@ -3,15 +3,35 @@
 from engine.curves.models.registry import MODELS
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
-from workbook.templates.charts import Axis, Chart, Series
-from workbook.templates.inputs import SETTLE, UNITS
-from workbook.templates.page import Column, Input, Page
-from workbook.templates.tables import comparable
+from workbook.templates.charts import BY_BOND, Axis, Chart, Series
+from workbook.templates.inputs import MOST_BONDS, SETTLE, UNITS
+from workbook.templates.page import LONG_WARNINGS, Input, Page
+from workbook.templates.quoted_span import (
+    EXTRAPOLATED,
+    NOT_QUOTED,
+    Reading,
+    add_span,
+    chart_table,
+    rate_table,
+)
+from workbook.templates.tables import Table, comparable
 
-MATURITIES = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20)
 YEARS, RATE = Axis("Maturity (years)"), Axis("Rate (% a year)", "0.0%")
 WEIGHTS = Input("weights", "duration", "duration fits yields; none fits prices", choices=("duration", "none"))
 LAMBDA = Input("lambda", None, "Blank: the best one for the whole history")
+_DRAWN = ("zero", "forward", "par")
+
+
+def _add_date(page: Page, fit: Table) -> None:
+    page.headline("Date", fit.value("settle"), style.DATE, "Of the quotes fitted")
+
+
+def _add_zero_rate(page: Page, rates: Table, years: int) -> tuple[str, str]:
+    """Gives the headline's cell, and a formula that warns if it is extrapolated."""
+    rate = rates.lookup(str(years), "zero")
+    cell = page.headline(f"{years}-year zero rate", f'IF({rate}="","{NOT_QUOTED}",{rate})', style.PERCENT)
+    outside = f'AND(ISNUMBER({cell}),{rates.lookup(str(years), "note")}="{EXTRAPOLATED}")'
+    return cell, f'IFERROR(IF({outside},"The {years}-year rate is {EXTRAPOLATED}. ",""),"")'
 
 
 def add_curve(book: Book) -> None:
@@ -20,30 +40,25 @@ def add_curve(book: Book) -> None:
         "Curve",
         "Today's curve",
         "Which curve fits the latest yields? Your own data go in Yields and Bonds.",
+        data="Yields",
     )
     page.section("Inputs")
     model = page.input(Input("model", "nelson-siegel", "The form of the curve", choices=list(MODELS)))
     options = page.options(WEIGHTS, UNITS, SETTLE)
-    fit = page.spill("Fitted curve", f"RD_CURVE_FIT(Bonds,{model},{options})", rows=60, name="CurveFit")
-    years = page.next_column(0, len(MATURITIES))
-    rates = page.table(
-        "Rates, compounded annually",
-        Column("maturity", MATURITIES, is_input=True),
-        *(
-            Column(kind, f'RD_CURVE_RATE({fit.whole},{years},"{kind}")', style.FINE_PERCENT)
-            for kind in ("zero", "forward", "par")
-        ),
-        Column("discount", f'RD_CURVE_RATE({fit.whole},{years},"discount")', "0.00000"),
+    fit = page.spill(
+        "Fitted curve", f"RD_CURVE_FIT(Bonds,{model},{options},Yields)", rows=60, name="CurveFit"
     )
+    readings = {kind: Reading(fit, kind) for kind in (*_DRAWN, "discount")}
+    rates = rate_table(page, "Rates, compounded annually", readings, fit)
     page.section("Results")
-    short = page.headline("2-year zero rate", rates.lookup("2", "zero"), style.PERCENT)
-    long = page.headline("10-year zero rate", rates.lookup("10", "zero"), style.PERCENT)
-    page.headline("Slope, 2 to 10 years", f"({long}-{short})*10000", style.BASIS_POINTS)
+    (short, short_remark), (long, long_remark) = (_add_zero_rate(page, rates, years) for years in (2, 10))
+    slope = f'IF(OR(ISTEXT({short}),ISTEXT({long})),"{NOT_QUOTED}",({long}-{short})*10000)'
+    page.headline("Slope, 2 to 10 years", slope, style.BASIS_POINTS)
     page.headline("Fit error", fit.value("rmse_bp"), style.BASIS_POINTS, "Root mean square, on yields")
-    page.warnings(fit)
-    lines = [
-        Series(kind, rates.values("maturity"), rates.values(kind)) for kind in ("zero", "forward", "par")
-    ]
+    _add_date(page, fit)
+    drawn = chart_table(page, {kind: readings[kind] for kind in _DRAWN}, add_span(page, fit))
+    page.warnings(fit, remark=f"{short_remark}&{long_remark}")
+    lines = [Series(kind, drawn.values("maturity"), drawn.values(kind)) for kind in _DRAWN]
     page.chart(Chart("xy", "Zero, forward and par curves", YEARS, RATE, lines))
 
 
@@ -53,6 +68,7 @@ def add_factors(book: Book) -> None:
         "Factors",
         "Factor history",
         "How have level, slope and curvature moved? One Nelson-Siegel fit per day of Yields.",
+        data="Yields",
     )
     page.section("Inputs")
     options = page.options(LAMBDA, WEIGHTS, UNITS)
@@ -67,12 +83,14 @@ def add_factors(book: Book) -> None:
     page.headline("Days fitted", f'SUMPRODUCT(--({comparable(history.column("status"))}="ok"))', style.COUNT)
     page.result("Decay (lambda)", f"AVERAGE({history.column('lambda')})", style.FOUR_PLACES, "Per year")
     page.headline("Mean daily fit error", f"AVERAGE({history.column('rmse_bp')})", style.BASIS_POINTS)
-    page.warnings(history)
+    page.warnings(history, rows=LONG_WARNINGS)
     lines = [
         Series(name, history.values("date"), history.values(name)) for name in ("level", "slope", "curvature")
     ]
     page.chart(
-        Chart("time", "Nelson-Siegel factors", Axis("Date", "mmm yy"), Axis("Factor (% a year)", "0%"), lines)
+        Chart(
+            "time", "Nelson-Siegel factors", Axis("Date", "d mmm yy"), Axis("Factor (% a year)", "0%"), lines
+        )
     )
 
 
@@ -82,10 +100,16 @@ def add_rich_and_cheap(book: Book) -> None:
         "RichCheap",
         "Rich and cheap",
         "Which bonds yield more (cheap) or less (rich) than the curve on the Curve sheet says?",
+        data="Yields",
     )
     page.section("Inputs")
     options = page.options(UNITS)
-    gaps = page.spill("Market against model", f"RD_CURVE_RESIDUALS(CurveFit,Bonds,{options})")
+    gaps = page.spill(
+        "Market against model",
+        f"RD_CURVE_RESIDUALS(CurveFit,Bonds,{options},Yields)",
+        rows=MOST_BONDS + 1,
+        by_bond=True,
+    )
     page.section("Results")
     gap = gaps.column("gap_bp")
     for label, extreme in (("Cheapest", f"MAX({gap})"), ("Richest", f"MIN({gap})")):
@@ -93,7 +117,9 @@ def add_rich_and_cheap(book: Book) -> None:
         page.headline(f'="{label}: "&{name}', extreme, style.BASIS_POINTS, "Market less model yield")
     page.warnings(gaps)
     bars = Series("gap_bp", gaps.values("name"), gaps.values("gap_bp"))
-    page.chart(Chart("columns", "Above zero is cheap", Axis("Bond"), Axis("Yield gap (bp)", "0"), [bars]))
+    page.chart(
+        Chart("columns", "Above zero is cheap", Axis("Bond"), Axis("Yield gap (bp)", "0"), [bars], BY_BOND)
+    )
     yields = [
         Series("market", gaps.values("maturity"), gaps.values("market_yield"), "points"),
         Series("model", gaps.values("maturity"), gaps.values("model_yield"), "crosses"),
@@ -107,6 +133,7 @@ def add_curve_models(book: Book) -> None:
         "Models",
         "Curve models side by side",
         "How well does each model fit the latest yields, and where do they disagree?",
+        data="Yields",
     )
     page.section("Inputs")
     chosen = [
@@ -114,25 +141,24 @@ def add_curve_models(book: Book) -> None:
         for i, name in enumerate(("nelson-siegel", "vasicek", "cir"), 1)
     ]
     options = page.options(WEIGHTS, UNITS, SETTLE)
-    years = page.next_column(0, len(MATURITIES))
-    zeros = page.table(
-        "Zero rates",
-        Column("maturity", MATURITIES, is_input=True),
-        *(
-            Column(
-                f"={model}",
-                f"RD_CURVE_RATE(RD_CURVE_FIT(Bonds,{model},{options}),{years})",
-                style.FINE_PERCENT,
-            )
-            for model in chosen
-        ),
-    )
-    scores = page.spill("Every model, best first", f"RD_CURVE_COMPARE(Bonds,{options})", own_warnings=True)
+    fits = [
+        page.spill(
+            f"Model {i}", f"RD_CURVE_FIT(Bonds,{model},{options},Yields)", rows=60, warnings_in="last table"
+        )
+        for i, model in enumerate(chosen, 1)
+    ]
+    readings = {f"={model}": Reading(fit) for model, fit in zip(chosen, fits, strict=True)}
+    rate_table(page, "Zero rates", readings, fits[0])
     page.section("Results")
+    _add_date(page, fits[0])
+    drawn = chart_table(page, readings, add_span(page, fits[0]))
+    scores = page.spill(
+        "Every model, best first", f"RD_CURVE_COMPARE(Bonds,{options},Yields)", own_warnings=True
+    )
     page.result("Best model", scores.first("model"), hint="Of those with fewer parameters than quotes")
     page.result("Its error", scores.first("rmse_bp"), style.BASIS_POINTS, "Root mean square, on yields")
-    page.warnings(scores)
-    lines = [Series(f"={model}", zeros.values("maturity"), zeros.values(f"={model}")) for model in chosen]
+    page.warnings(scores, rows=LONG_WARNINGS)
+    lines = [Series(header, drawn.values("maturity"), drawn.values(header)) for header in readings]
     page.chart(Chart("xy", "Zero curves", YEARS, RATE, lines))
     bars = Series("rmse_bp", scores.values("model"), scores.values("rmse_bp"))
     page.chart(

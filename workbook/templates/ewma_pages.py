@@ -3,7 +3,7 @@
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import Axis, Chart, Series
-from workbook.templates.inputs import UNITS
+from workbook.templates.inputs import SHORT_HISTORY, UNITS
 from workbook.templates.page import Column, Input, Page
 from workbook.templates.tables import comparable, position
 from workbook.templates.volatility_pages import WHEN
@@ -20,14 +20,21 @@ def add_ewma(book: Book) -> None:
         "EWMA",
         "EWMA volatility",
         "How far can the rate move in the next period? Your own series goes in Rates.",
+        data="Rates",
     )
     page.section("Inputs")
     decay = page.input(Input("lambda", None, "Blank: the one that forecasts best"))
-    options = page.options(Z, RETURNS, CENTRE, UNITS)
+    options = page.options(Z, RETURNS, CENTRE, UNITS, SHORT_HISTORY)
     fit = page.spill(
-        "Estimate", f"RD_EWMA(Rates,{decay},{options})", rows=60, formats={"rmse": style.SCIENTIFIC}
+        "Estimate",
+        f"RD_EWMA(Rates,{decay},{options})",
+        rows=60,
+        formats={"rmse": style.SCIENTIFIC},
+        may_wait=True,
     )
-    path = page.spill("Day by day", f"RD_EWMA_PATH(Rates,{decay},{options})", rows=LONG_TABLE_ROWS)
+    path = page.spill(
+        "Day by day", f"RD_EWMA_PATH(Rates,{decay},{options})", rows=LONG_TABLE_ROWS, may_wait=True
+    )
     page.section("Results")
     page.headline("Lambda", fit.value("lambda"), style.FOUR_PLACES, "The weight kept by the last variance")
     page.headline("EWMA volatility", fit.value("volatility"), style.FINE_PERCENT, "Of one return")
@@ -50,10 +57,16 @@ def add_band_backtest(book: Book) -> None:
         "Backtest",
         "Backtest of the bands",
         "Did each model's band hold as often as it promised, on days that it had not seen?",
+        data="Rates",
     )
     page.section("Inputs")
     options = page.options(
-        Input("holdout", 250, "The last observations, left out of the fits"), Z, RETURNS, CENTRE, UNITS
+        Input("holdout", 250, "The last observations, left out of the fits"),
+        Z,
+        RETURNS,
+        CENTRE,
+        UNITS,
+        SHORT_HISTORY,
     )
     models = page.next_column(0, len(SCORED))
 
@@ -80,6 +93,7 @@ def add_band_backtest(book: Book) -> None:
         name="Scores",
         formats={"rmse": style.SCIENTIFIC},
         own_warnings=True,
+        may_wait=True,
     )
     page.section("Results")
     losses = held.values("loss")

@@ -1,13 +1,17 @@
 """The sheets that forecast the curve from the Factors sheet."""
 
-from engine.forecast.dynamics import FORECAST_MODELS
+from engine.forecast.choice import AUTO, MODEL_CHOICES
+from engine.forecast.dynamics import DEMEANINGS, FORECAST_MODELS
+from engine.forecast.rates import BANDS
+from pyxll_udfs.cells.values import NEEDS_HISTORY
 from workbook.templates import style
 from workbook.templates.book import Book
 from workbook.templates.charts import Axis, Chart, Series, fan
 from workbook.templates.curve_pages import RATE, YEARS
-from workbook.templates.inputs import HORIZON
-from workbook.templates.page import Column, Input, Page
-from workbook.templates.tables import position
+from workbook.templates.forecast_record import LEAD_IN, STEPS, add_record, show_choice
+from workbook.templates.inputs import HORIZON, SHORT_HISTORY
+from workbook.templates.page import MORE_OPTIONS, Column, Input, Page
+from workbook.templates.tables import comparable, position
 
 MATURITIES = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20)
 
@@ -24,26 +28,40 @@ def add_curve_forecast(book: Book) -> None:
         "Forecast",
         "Curve forecast",
         "Where will zero rates be at the horizon? Your own data go in Yields and Bonds.",
+        data="Yields",
     )
     page.section("Inputs")
     horizon = page.input(HORIZON)
-    model = page.input(Input("model", "ar1", "How the factors move. var uses Macro", choices=FORECAST_MODELS))
-    options = page.options(
-        Input("confidence", 0.95, "The chance of ending inside the band", "0%"),
-        Input("band", "backtest", "From past errors, or from the model", choices=("backtest", "model")),
+    model = page.input(
+        Input("model", AUTO, "auto takes what has worked. var uses Macro", choices=MODEL_CHOICES)
     )
-    macro = f'IF({model}="var",Macro,"")'
-    call = f"RD_CURVE_FORECAST(Factors,{horizon},{_maturities(page)},{model},{macro},{options})"
-    rates = page.spill("Zero rates, compounded annually", call)
+    maturity = page.input(Input("maturity", 2, "For the second chart, in years"))
+    page.input(LEAD_IN)
+    confidence = Input("confidence", 0.95, "The chance of ending inside the band", "0%")
+    band = Input("band", "filtered", "Past errors at today's volatility", choices=BANDS)
+    options = page.options(band, confidence, SHORT_HISTORY)
+    years, macro = _maturities(page), f'IF({model}="var",Macro,"")'
+    call = f"RD_CURVE_FORECAST(Factors,{horizon},{years},{model},{macro},{options})"
+    rates = page.spill("Zero rates, compounded annually", call, may_wait=True)
+    with_past = page.span(LEAD_IN.label, MORE_OPTIONS.label)
+    call = f"RD_CURVE_FORECAST(Factors,{horizon},{maturity},{model},{macro},{with_past})"
+    path = page.spill("One maturity, past and forecast", call, rows=510, may_wait=True)
     page.section("Results")
     for years in ("2", "10"):
         change = f"({rates.lookup(years, 'forecast')}-{rates.lookup(years, 'today')})*10000"
         page.headline(f"{years}-year rate, change", change, style.BASIS_POINTS, "Forecast less today")
+        reach = f"({rates.lookup(years, 'high')}-{rates.lookup(years, 'low')})/2*10000"
+        page.result(f"{years}-year rate, give or take", reach, style.BASIS_POINTS, "Half the band")
+    show_choice(page, rates)
+    add_record(
+        page, f"RD_FORECAST_SCORE(Factors,{horizon},{page.span(confidence.label, SHORT_HISTORY.label)})"
+    )
     page.warnings(rates)
     today = Series("today", rates.values("maturity"), rates.values("today"), "points")
     page.chart(
         Chart("xy", "The forecast and its band", YEARS, RATE, [*fan(rates, "maturity", "forecast"), today])
     )
+    page.chart(Chart("xy", "One maturity, past and forecast", STEPS, RATE, fan(path, "step", "forecast")))
 
 
 def add_curve_backtest(book: Book) -> None:
@@ -52,16 +70,20 @@ def add_curve_backtest(book: Book) -> None:
         "Backtest",
         "Forecast backtest",
         "Did any forecast beat no change at all? Each one is refitted daily on what was known by then.",
+        data="Yields",
     )
     page.section("Inputs")
     horizon = page.input(HORIZON)
-    options = page.options(Input("origins", None, "How many of the latest forecasts. Blank: all"))
+    options = page.options(
+        Input("origins", None, "How many of the latest forecasts. Blank: all"), SHORT_HISTORY
+    )
     years = page.next_column(0, len(MATURITIES))
 
     def error_of(model: str, row: int) -> str:
         first = position(model, "INDEX(Backtest,0,1)")
         offset = f"MATCH(INDEX({years},{row + 1}),INDEX(Backtest,0,2),0)-2"
-        return f"=INDEX(Backtest,{first}+{offset},{position('rmse', 'INDEX(Backtest,1,0)')})*10000"
+        error = f"INDEX(Backtest,{first}+{offset},{position('rmse', 'INDEX(Backtest,1,0)')})*10000"
+        return f'=IF({comparable("INDEX(Backtest,1,1)")}="{NEEDS_HISTORY}","",{error})'
 
     errors = page.table(
         "Root mean square error",
@@ -72,14 +94,15 @@ def add_curve_backtest(book: Book) -> None:
         ),
     )
     call = f"RD_CURVE_BACKTEST(Factors,{horizon},{years},Macro,{options})"
-    record = page.spill("Errors by model and maturity", call, name="Backtest")
+    record = page.spill("Errors by model and maturity", call, name="Backtest", may_wait=True)
     page.section("Results")
     for model in FORECAST_MODELS:
         page.result(model, f"AVERAGE({errors.values(model)})", style.BASIS_POINTS, "Mean over the maturities")
     page.warnings(record)
-    lines = [Series(model, errors.values("maturity"), errors.values(model)) for model in FORECAST_MODELS]
+    # Lines would run along zero while the table waits.
+    bars = [Series(model, errors.values("maturity"), errors.values(model)) for model in FORECAST_MODELS]
     page.chart(
-        Chart("xy", "Forecast error: lower is better", YEARS, Axis("Root mean square (bp)", "0"), lines)
+        Chart("columns", "Forecast error: lower is better", YEARS, Axis("Root mean square (bp)", "0"), bars)
     )
 
 
@@ -89,15 +112,20 @@ def add_curve_shock(book: Book) -> None:
         "Shock",
         "Policy shock",
         "How does the curve respond to a typical surprise in the policy rate, or in another column of Macro?",
+        data="Yields",
     )
     page.section("Inputs")
     variable = page.input(Input("variable", "policy_rate", "A header in Macro, or level, slope, curvature"))
     day = page.input(Input("day", 15, "For the first chart. Day 1 is the surprise"))
     maturity = page.input(Input("maturity", 2, "For the second chart, in years"))
     last_day = page.input(Input("last day", 60, "For the second chart"))
+    demean = Input("demean", book.market.demean, "Blank: factors. all may steady the VAR", choices=DEMEANINGS)
+    options = page.options(demean, SHORT_HISTORY)
     shock = f"RD_CURVE_SHOCK(Factors,Macro,{variable}"
-    across = page.spill("By maturity", f"{shock},{day},{_maturities(page)})")
-    along = page.spill("By day", f'{shock},"1 to "&{last_day},{maturity})', rows=3000)
+    across = page.spill("By maturity", f"{shock},{day},{_maturities(page)},{options})", may_wait=True)
+    along = page.spill(
+        "By day", f'{shock},"1 to "&{last_day},{maturity},{options})', rows=3000, may_wait=True
+    )
     page.section("Results")
     page.headline("Size of the surprise", f"{across.first('shock')}*10000", style.BASIS_POINTS, "One s.d.")
     page.headline(

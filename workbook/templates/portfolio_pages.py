@@ -1,12 +1,14 @@
 """The sheets on bond portfolios."""
 
-from engine.forecast.dynamics import FORECAST_MODELS
+from dataclasses import replace
+
+from engine.forecast.choice import MODEL_CHOICES
 from engine.portfolio.immunization import MATCHES
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
-from workbook.templates.charts import Axis, Chart, Series
-from workbook.templates.inputs import HORIZON, MOST_BONDS, SETTLE, UNITS
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.charts import BY_BOND, Axis, Chart, Series
+from workbook.templates.inputs import MOST_BONDS, SETTLE, SHORT_HISTORY, UNITS
+from workbook.templates.page import LONG_WARNINGS, Column, Input, Page
 from workbook.templates.tables import Table
 
 LIMITS = (
@@ -16,17 +18,27 @@ LIMITS = (
 MATCH = Input("match", "duration", "What must equal the horizon's", choices=MATCHES)
 FORECAST = Input(
     "forecast",
-    "ar1",
-    "How the curve's factors move",
-    choices=[name for name in FORECAST_MODELS if name != "var"],
+    None,
+    "Blank: auto, what has worked here",
+    choices=[name for name in MODEL_CHOICES if name != "var"],
 )
+_A_MONTH = Input("horizon", None, "Observations. Blank: about a month")
+_REACHABLE = Input("horizon", None, "Observations. Blank: one the bonds can match")
 _OWN_DATA = "Your own data go in Yields and Bonds."
 _SHOCKS, _SHAPES = 9, ("shift", "twist", "hump")
 
 
 def _by_bond(weights: Table, title: str, label: str, axis: Axis) -> Chart:
     bars = Series(label, weights.values("name", but_last=True), weights.values(label, but_last=True))
-    return Chart("columns", title, Axis("Bond"), axis, [bars])
+    return Chart("columns", title, Axis("Bond"), axis, [bars], BY_BOND)
+
+
+def _weights(page: Page, call: str) -> Table:
+    return page.spill("Weights", call, rows=MOST_BONDS + 2, by_bond=True, may_wait=True)
+
+
+def _add_horizon(page: Page, table: Table) -> None:
+    page.headline("Horizon taken", f"MAX({table.column('horizon')})", style.COUNT, "Observations")
 
 
 def add_immunization(book: Book) -> None:
@@ -36,16 +48,18 @@ def add_immunization(book: Book) -> None:
         "Immunized portfolio",
         "Which immunized portfolio gains most as mispriced bonds return to the curve? "
         "Your own data go in Yields and Bonds.",
+        data="Yields",
     )
     page.section("Inputs")
-    horizon = page.input(HORIZON)
-    options = page.options(MATCH, *LIMITS, UNITS)
-    weights = page.spill("Weights", f"RD_IMMUNIZE(Yields,Bonds,{horizon},{options})")
+    horizon = page.input(_REACHABLE)
+    options = page.options(MATCH, *LIMITS, UNITS, SHORT_HISTORY)
+    weights = _weights(page, f"RD_IMMUNIZE(Yields,Bonds,{horizon},{options})")
     page.section("Results")
     gain = weights.value("portfolio", "expected_gain")
     page.headline("Expected gain", f"{gain}*10000", '0.00" bp"', "Over the horizon, above the curve's return")
     page.headline("Duration", weights.value("portfolio", "duration"), style.FOUR_PLACES, "Years")
-    page.warnings(weights)
+    _add_horizon(page, weights)
+    page.warnings(weights, rows=LONG_WARNINGS)
     page.chart(_by_bond(weights, "Immunized weights", "weight", Axis("Share of value", "0%")))
     page.chart(
         _by_bond(weights, "Expected gain by bond", "expected_gain", Axis("Over the horizon", style.PERCENT))
@@ -58,14 +72,15 @@ def add_minimum_variance(book: Book) -> None:
         "MinVar",
         "Minimum-variance portfolio",
         "Which portfolio reaches a target return with the least risk? Your own data go in Yields and Bonds.",
+        data="Yields",
     )
     page.section("Inputs")
-    horizon = page.input(HORIZON)
+    horizon = page.input(_A_MONTH)
     target = page.input(
-        Input("target", 0.003, "Over the horizon. Blank: the least risk of all", style.PERCENT)
+        Input("target", "auto", "Over the horizon, or auto. Blank: least risk", style.PERCENT)
     )
-    options = page.options(FORECAST, *LIMITS, UNITS)
-    weights = page.spill("Weights", f'RD_MINVAR(Yields,Bonds,{horizon},{target},"",{options})')
+    options = page.options(FORECAST, *LIMITS, UNITS, SHORT_HISTORY)
+    weights = _weights(page, f'RD_MINVAR(Yields,Bonds,{horizon},{target},"",{options})')
     page.section("Results")
     page.headline(
         "Expected return",
@@ -76,7 +91,15 @@ def add_minimum_variance(book: Book) -> None:
     page.headline(
         "Volatility", weights.value("portfolio", "volatility"), style.FINE_PERCENT, "Over the horizon"
     )
-    page.warnings(weights)
+    _add_horizon(page, weights)
+    taken = weights.column("target")
+    page.headline(
+        "Target taken",
+        f'IF(COUNT({taken})=0,"least risk",MAX({taken}))',
+        style.FINE_PERCENT,
+        "Over the horizon",
+    )
+    page.warnings(weights, rows=LONG_WARNINGS)
     page.chart(_by_bond(weights, "Minimum-variance weights", "weight", Axis("Share of value", "0%")))
 
 
@@ -86,26 +109,30 @@ def add_mispricing(book: Book) -> None:
         "Mispricing",
         "Mispricing",
         f"Does each bond's gap to the curve revert, and how fast? {_OWN_DATA}",
+        data="Yields",
     )
     page.section("Inputs")
     models = page.input(Input("models", "nelson-siegel, svensson", "The curves to choose from"))
-    options = page.options(UNITS)
+    options = page.options(UNITS, SHORT_HISTORY)
     gaps = page.spill(
         "Each bond under each model",
         f"RD_MISPRICING(Yields,Bonds,{models},{options})",
         rows=7 * MOST_BONDS + 1,
         formats={"adf": style.TWO_PLACES, "chosen": style.GENERAL},
+        by_bond=True,
+        may_wait=True,
     )
     page.section("Results")
     page.headline(
         "Gaps that revert", f'COUNTIF({gaps.column("p_value")},"<0.05")', style.COUNT, "p_value below 5%"
     )
     page.headline("Gaps tested", f"COUNT({gaps.column('p_value')})", style.COUNT)
-    page.headline("Median half-life", f"MEDIAN({gaps.column('half_life')})", "0.0", "Observations")
-    page.warnings(gaps)
+    lives = gaps.column("half_life")
+    page.headline("Median half-life", f'IF(COUNT({lives})=0,"none",MEDIAN({lives}))', "0.0", "Observations")
+    page.warnings(gaps, rows=LONG_WARNINGS)
     bars = [Series(label, gaps.values("name"), gaps.values(label)) for label in ("gap", "long_run")]
     axes = Axis("Bond, once for each model"), Axis("Market less model price, per 100", "0.0")
-    page.chart(Chart("columns", "Today's gap and its long-run level", *axes, bars))
+    page.chart(Chart("columns", "Today's gap and its long-run level", *axes, bars, BY_BOND))
 
 
 def add_liability_cover(book: Book) -> None:
@@ -114,13 +141,16 @@ def add_liability_cover(book: Book) -> None:
         "Cover",
         "Immunized liabilities",
         "Which bonds cover the payments in Liabilities, and how well when the curve of sheet Curve moves?",
+        data="Yields",
     )
     page.section("Inputs")
     shock = Input("shock_bp", 200, "The largest move of the curve to try")
-    options = page.options(shock, *LIMITS, UNITS, SETTLE)
+    options = page.options(shock, *LIMITS, UNITS, replace(SETTLE, hint="Blank: the date of the curve"))
     cover = page.spill(
         "Holdings",
-        f"RD_IMMUNIZE_LIABILITIES(Bonds,Liabilities,CurveFit,{options})",
+        f"RD_IMMUNIZE_LIABILITIES(Bonds,Liabilities,CurveFit,{options},Yields)",
+        rows=MOST_BONDS + 3,
+        by_bond=True,
         formats={"cost": style.MONEY, "duration": style.TWO_PLACES, "m2": style.TWO_PLACES},
     )
     # The shocks share the rows of the holdings, whose number varies, so the chart reads a copy.
@@ -148,42 +178,53 @@ def add_liability_cover(book: Book) -> None:
 
 def add_frontier(book: Book) -> None:
     page = Page(
-        book, "Frontier", "Efficient frontier", f"What does each step up in return cost in risk? {_OWN_DATA}"
+        book,
+        "Frontier",
+        "Efficient frontier",
+        f"What does each step up in return cost in risk? {_OWN_DATA}",
+        data="Yields",
     )
     page.section("Inputs")
-    horizon = page.input(HORIZON)
+    horizon = page.input(_A_MONTH)
     points = page.input(Input("points", 25, "Portfolios along the frontier"))
-    options = page.options(FORECAST, *LIMITS, UNITS)
+    options = page.options(FORECAST, *LIMITS, UNITS, SHORT_HISTORY)
     frontier = page.spill(
         "From the least risk to the greatest return, with each bond's weight",
         f'RD_FRONTIER(Yields,Bonds,{horizon},{points},"",{options})',
         rows=1_001,
         weight_columns=MOST_BONDS,
+        may_wait=True,
     )
     page.section("Results")
     hint = "Over the horizon"
     page.headline("Least volatility", frontier.first("volatility"), style.FINE_PERCENT, hint)
     page.headline("Its expected return", frontier.first("expected_return"), style.FINE_PERCENT, hint)
     page.headline("Greatest return", f"MAX({frontier.column('expected_return')})", style.FINE_PERCENT, hint)
-    page.warnings(frontier)
+    _add_horizon(page, frontier)
+    page.warnings(frontier, rows=LONG_WARNINGS)
     line = [Series("frontier", frontier.values("volatility"), frontier.values("expected_return"))]
     axes = Axis("Volatility over the horizon", "0.0%"), Axis("Expected return", style.PERCENT)
     page.chart(Chart("xy", "Efficient frontier", *axes, line))
 
 
-def _add_backtest(book: Book, strategy: str, *choices: Input) -> None:
+def _add_backtest(book: Book, strategy: str, period: Input, *choices: Input) -> None:
     page = Page(
-        book, "Backtest", "Backtest", f"What would this strategy have earned, after costs? {_OWN_DATA}"
+        book,
+        "Backtest",
+        "Backtest",
+        f"What would this strategy have earned, after costs? {_OWN_DATA}",
+        data="Yields",
     )
     page.section("Inputs")
-    horizon = page.input(HORIZON)
+    horizon = page.input(period)
     cost = Input("cost_bp", 5, "Of the value bought or sold")
-    options = page.options(cost, *choices, *LIMITS, UNITS)
+    options = page.options(cost, *choices, *LIMITS, UNITS, SHORT_HISTORY)
     record = page.spill(
         "Each rebalancing, on what was known by then",
         f'RD_PORTFOLIO_BACKTEST(Yields,Bonds,{horizon},"{strategy}",{options})',
         rows=LONG_TABLE_ROWS,
         formats={"cost": style.FINE_PERCENT},
+        may_wait=True,
     )
     page.section("Results")
     shown = (
@@ -194,16 +235,17 @@ def _add_backtest(book: Book, strategy: str, *choices: Input) -> None:
     for name, label, hint in shown:
         page.headline(name, record.value("portfolio", label), style.PERCENT, hint)
     page.result("Turnover", record.value("portfolio", "turnover"), "0%", "Bought plus sold, per period")
-    page.warnings(record)
+    _add_horizon(page, record)
+    page.warnings(record, rows=LONG_WARNINGS)
     ends = record.values("end", but_last=True)
     lines = [Series(name, ends, record.values(label, but_last=True)) for name, label, _ in shown]
     page.chart(Chart("time", "Cumulative return", Axis("Date", "mmm yy"), Axis("Return", "0%"), lines))
 
 
 def add_immunization_backtest(book: Book) -> None:
-    _add_backtest(book, "immunization", MATCH)
+    _add_backtest(book, "immunization", _REACHABLE, MATCH)
 
 
 def add_minimum_variance_backtest(book: Book) -> None:
     target = Input("target", None, "Over each horizon. Blank: the least risk", style.PERCENT)
-    _add_backtest(book, "min-variance", target, FORECAST)
+    _add_backtest(book, "min-variance", _A_MONTH, target, FORECAST)

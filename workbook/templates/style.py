@@ -25,6 +25,7 @@ INPUT: Style = DATA | {
 RESULT: Style = {"bold": True, "align": "right"}
 TEXT: Style = {"align": "left", "indent": 1}
 WARNING: Style = {"font_color": "#9C5700", "font_size": 9, "text_wrap": True, "valign": "top"}
+SOURCE: Style = WARNING | NOTE
 
 GENERAL, DATE, COUNT, MONEY = "General", "yyyy-mm-dd", "#,##0", "#,##0"
 PERCENT, FINE_PERCENT = "0.00%", "0.000%"
@@ -38,19 +39,20 @@ _LABELS_BY_FORMAT = {
     DATE: "date settle start origin end",
     COUNT: """
         n missing periods step days day parameters origins holdout observations_needed hit historical_hit
-        payments shock_bp hits forecasts lags degrees_of_freedom
+        horizon payments shock_bp hits forecasts lags degrees_of_freedom
         face present_value dv01 margin_dv01 surplus_shift surplus_twist surplus_hump
     """,
     PERCENT: """
         weight volatility_annual long_run_mean unstable_share hit_rate expected_rate
-        historical_volatility_annual turnover cumulative_predicted cumulative_net cumulative_equal
+        historical_volatility_annual turnover cumulative_predicted cumulative_net cumulative_equal coverage
     """,
     FINE_PERCENT: """
         level slope curvature curvature2 rate low high volatility expected_gain expected_return mean_error
         mean_absolute_error market_yield model_yield today forecast std bias rmse mae response shock
         short_rate mean change return ewma historical historical_low historical_high rate_low rate_high
         historical_volatility annual_rate sigma sigma_ols historical_mean risk_premium yield net_rate
-        gross_rate predicted_return predicted_volatility realised_return net_return equal_return
+        target gross_rate predicted_return predicted_volatility realised_return net_return equal_return
+        no_change_rmse interval_score
     """,
     BASIS_POINTS: "rmse_bp max_error_bp gap_bp",
     TWO_PLACES: """

@@ -6,18 +6,22 @@ from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from workbook.templates import charts, style
 from workbook.templates.book import Book
-from workbook.templates.inputs import LAST_DAY
+from workbook.templates.inputs import LAST_DAY, LAST_RATE_DAY
 from workbook.templates.page import NO_WARNINGS
+from workbook.templates.sources import holds_sample, source_of
 
 NAME = "Summary"
 _CARDS = ("Curve", "Volatility", "CDT_Model", "Immunize", "MinVar")
 _CARDS_ACROSS = 3
-_WIDTHS = (38, 16, 2)
-_HEADLINE_ROWS, _WARNING_ROWS, _CHART_ROWS = 4, 2, 11
+_WIDTHS = (34, 20, 2)
+_HEADLINE_ROWS, _WARNING_ROWS, _CHART_ROWS = 5, 3, 11
 _CARD_ROWS = 1 + _HEADLINE_ROWS + _WARNING_ROWS + _CHART_ROWS + 1
 _CHART_SIZE = (388, 216)
-_SHOWN_WARNING = 130  # characters that fit in a card
+_BOND_CHART_SIZE = (388, 330)  # these cards are in the last row, so they can be taller
+_SHOWN_WARNING = 190  # characters that fit in a card
 _TOP = 3
+_INPUT_SHEETS = ("Yields", "Bonds", "Rates")
+_SOURCE_ROWS = 3
 
 
 def reserve_summary(book: Book) -> None:
@@ -54,7 +58,8 @@ def _add_card(book: Book, source: str, top: int, left: int) -> None:
     shortened = f'LEFT({text},{_SHOWN_WARNING})&IF(LEN({text})>{_SHOWN_WARNING},"...","")'
     sheet.merge_range(row, left, row + _WARNING_ROWS - 1, left + 1, "", look)
     sheet.write_formula(row, left, f'=IF({text}="{NO_WARNINGS}","","Warning: "&{shortened})', look)
-    chart = replace(book.main_charts[source], size=_CHART_SIZE)
+    chart = book.main_charts[source]
+    chart = replace(chart, size=_BOND_CHART_SIZE if chart.size == charts.BY_BOND else _CHART_SIZE)
     placing = {"description": chart.title, "object_position": 2}
     sheet.insert_chart(row + _WARNING_ROWS, left, charts.draw(book.workbook, chart), placing)
 
@@ -65,18 +70,29 @@ def _add_data_card(book: Book, top: int, left: int) -> None:
     warned = "+".join(
         f'({_cell_of(name, row, 0)}<>"{NO_WARNINGS}")' for name, row in book.warning_rows.items()
     )
-    last_rate = "MAX(INDEX(Rates,0,1))"
+    samples = "&".join(f'IF({holds_sample(name, book.market)},", {name}","")' for name in _INPUT_SHEETS)
     lines = (
         ("Last day in Yields", LAST_DAY, style.DATE),
         ("Days in Yields", "COUNT(INDEX(Yields,0,1))", style.COUNT),
-        ("Bonds", "COUNTA(INDEX(Bonds,0,1))-1", style.COUNT),
-        ("Last day in Rates", f'IF({last_rate}<{style.FIRST_DATE},"no dates",{last_rate})', style.DATE),
+        ("Bonds", "MAX(COUNTA(INDEX(Bonds,0,1))-1,0)", style.COUNT),
+        ("Quotes in today's curve", book.tables["CurveFit"].value("n"), style.COUNT),
+        (
+            "Last day in Rates",
+            f'IF({LAST_RATE_DAY}<{style.FIRST_DATE},"no dates",{LAST_RATE_DAY})',
+            style.DATE,
+        ),
         ("Observations in Rates", "COUNT(INDEX(Rates,0,2))", style.COUNT),
         ("Sheets with a warning", warned, style.COUNT),
+        ("Still holding a sample", f'IF({samples}="","none",MID({samples},3,99))', style.GENERAL),
     )
     for row, (label, formula, number_format) in enumerate(lines, top + 1):
         sheet.write_string(row, left, label)
         sheet.write_formula(row, left + 1, f"={formula}", book.style(style.RESULT, number_format))
+    row, look = top + len(lines) + 2, book.style(style.SOURCE)
+    for name in ("Yields", "Rates"):
+        sheet.merge_range(row, left, row + _SOURCE_ROWS - 1, left + 1, "", look)
+        sheet.write_formula(row, left, f"={source_of(name, book.market)}", look)
+        row += _SOURCE_ROWS
 
 
 def fill_summary(book: Book) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from pyxll_udfs.cells.values import Cell
+from pyxll_udfs.cells.values import NEEDS_HISTORY, Cell
 
 HEADER_ROW = 4
 """Every table's header is in this row, counted from 0, so that one frozen row serves a whole sheet."""
@@ -30,6 +30,8 @@ class Table:
     left: int
     room: tuple[int, int]
     cells: Sequence[Sequence[Cell]]
+    may_wait: bool = False
+    """Whether its function can answer that it needs more history."""
 
     def _range(self, top: int, left: int, bottom: int, right: int) -> str:
         cells = xl_range_abs(HEADER_ROW + top, self.left + left, HEADER_ROW + bottom, self.left + right)
@@ -71,8 +73,16 @@ class Table:
         return f"INDEX({self.whole},{row},{self._match_header(label)})"
 
     @property
+    def is_waiting(self) -> str:
+        """A formula for whether its function found the history too short."""
+        return f'{comparable(self._range(0, 0, 0, 0))}="{NEEDS_HISTORY}"'
+
+    def unless_waiting(self, formula: str, otherwise: str = NEEDS_HISTORY) -> str:
+        return f'IF({self.is_waiting},"{otherwise}",{formula})' if self.may_wait else formula
+
+    @property
     def message(self) -> str:
-        """A formula for the cause if this table failed, else its warnings, else empty text."""
+        """A formula for the cause if this table failed or waits, else its warnings, else empty text."""
         names, values = (self._range(0, j, self.room[0] - 1, j) for j in (0, 1))
         if self.cells and list(self.cells[0][:2]) == ["name", "value"]:
             first = position("warning", names)  # warnings are the last rows, and blanks follow them
@@ -80,4 +90,7 @@ class Table:
             warnings = head + "".join(f'&IF(LEN({each})>0," | "&{each},"")' for each in rest)
         else:
             warnings = self.first("warning")
-        return f'IF(ISERROR({self._range(0, 0, 0, 0)}),{self._range(0, 1, 0, 1)},IFERROR({warnings},""))'
+        cause, said = self._range(0, 1, 0, 1), f'IFERROR({warnings},"")'
+        if self.may_wait:
+            said = f"IF({self.is_waiting},{cause},{said})"
+        return f"IF(ISERROR({self._range(0, 0, 0, 0)}),{cause},{said})"

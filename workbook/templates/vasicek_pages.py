@@ -4,7 +4,7 @@ from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import Axis, Chart, Series
 from workbook.templates.curve_pages import RATE, YEARS
-from workbook.templates.inputs import UNITS
+from workbook.templates.inputs import SHORT_HISTORY, UNITS
 from workbook.templates.page import Column, Input, Page
 from workbook.templates.tables import position
 
@@ -12,8 +12,9 @@ MATURITIES = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10)
 STRIKES = (98, 99, 100, 100.5, 101, 101.5, 102, 103, 104)
 
 
-def _fitted(name: str) -> str:
-    return f"INDEX(VasicekFit,{position(name, 'INDEX(VasicekFit,0,1)')},2)"
+def _fitted(book: Book, name: str) -> str:
+    value = f"INDEX(VasicekFit,{position(name, 'INDEX(VasicekFit,0,1)')},2)"
+    return book.tables["VasicekFit"].unless_waiting(value)
 
 
 def add_vasicek(book: Book) -> None:
@@ -22,21 +23,30 @@ def add_vasicek(book: Book) -> None:
         "Vasicek",
         "Vasicek from a history",
         "What curve does the history of the overnight rate imply? Your own series goes in Rates.",
+        data="Rates",
     )
     page.section("Inputs")
     options = page.options(
         Input(
-            "compounding", "annual", "How Rates is quoted: E.A. is annual", choices=("annual", "continuous")
+            "compounding",
+            book.market.compounding,
+            "How Rates is quoted: E.A. is annual",
+            choices=("annual", "monthly", "continuous"),
         ),
         Input("sigma", "ols", "The whole history's, or the next day's", choices=("ols", "garch")),
         Input("risk_premium", 0, "A history shows none; the market pays one", style.PERCENT),
         UNITS,
+        SHORT_HISTORY,
     )
-    fit = page.spill("Fitted model", f"RD_VASICEK_FIT(Rates,{options})", rows=60, name="VasicekFit")
+    fit = page.spill(
+        "Fitted model", f"RD_VASICEK_FIT(Rates,{options})", rows=60, name="VasicekFit", may_wait=True
+    )
     years = page.next_column(0, len(MATURITIES))
     page.table("Years", Column("maturity", MATURITIES, is_input=True))
-    parameters = ",".join(map(_fitted, ("short_rate", "speed", "mean", "sigma")))
-    curve = page.spill("Term structure", f"RD_VASICEK_CURVE({parameters},{years})")
+    parameters = ",".join(map(fit.value, ("short_rate", "speed", "mean", "sigma")))
+    curve = page.spill(
+        "Term structure", fit.unless_waiting(f"RD_VASICEK_CURVE({parameters},{years})"), may_wait=True
+    )
     page.section("Results")
     page.headline("Long-run mean", fit.value("mean"), style.PERCENT, "Continuous")
     page.headline("Half-life", fit.value("half_life"), style.TWO_PLACES, "Years to close half the gap")
@@ -52,26 +62,29 @@ def add_rate_tree(book: Book) -> None:
         "Tree",
         "Tree of the short rate",
         "Where can the short rate go, step by step? Type over the fitted values to try others.",
+        data="Rates",
     )
     page.section("Inputs")
-    start = page.input(Input("short rate", f"={_fitted('short_rate')}", "Continuous", style.PERCENT))
+    start = page.input(Input("short rate", f"={_fitted(book, 'short_rate')}", "Continuous", style.PERCENT))
     steps = page.input(Input("steps", 8, ""))
     settings = (
         Input("dt", "1W", "The length of a step", choices=("1W", "1M", "3M", "6M", "1Y")),
-        Input("speed", f"={_fitted('speed')}", "Of reversion, a year", style.FOUR_PLACES),
-        Input("mean", f"={_fitted('mean')}", "Continuous", style.PERCENT),
-        Input("sigma", f"={_fitted('sigma')}", "A year", style.PERCENT),
+        Input("speed", f"={_fitted(book, 'speed')}", "Of reversion, a year", style.FOUR_PLACES),
+        Input("mean", f"={_fitted(book, 'mean')}", "Continuous", style.PERCENT),
+        Input("sigma", f"={_fitted(book, 'sigma')}", "A year", style.PERCENT),
     )
     options = "".join(f'&"; {field.label}="&{page.input(field)}' for field in settings)
     nodes = page.spill(
         "Nodes",
-        f'RD_RATE_TREE({start},{steps},"show=nodes"{options})',
+        f'RD_RATE_TREE({start},{steps},"show=nodes; short_history=note"{options})',
+        may_wait=True,
         rows=LONG_TABLE_ROWS,
         formats={"ups": style.COUNT, "probability": style.PERCENT, "up_probability": style.PERCENT},
     )
     tree = page.spill(
         "Rates by the number of rises",
-        f'RD_RATE_TREE({start},{steps},"show=tree"{options})',
+        f'RD_RATE_TREE({start},{steps},"show=tree; short_history=note"{options})',
+        may_wait=True,
         formats=dict.fromkeys(("expected", *(f"up_{count}" for count in range(9))), style.PERCENT),
     )
     page.section("Results")
@@ -90,24 +103,34 @@ def add_bond_options(book: Book) -> None:
         "Options",
         "Bond options",
         "What is a European option on a coupon bond worth, under the model on the Vasicek sheet?",
+        data="Rates",
     )
     page.section("Inputs")
     expiry = page.input(Input("expiry", 1, "Years to exercise"))
     maturity = page.input(Input("maturity", 5, "Years from today to the bond's maturity"))
-    coupon = page.input(Input("coupon", 0.07, "A year", style.PERCENT))
+    coupon = page.input(Input("coupon", book.market.coupon, "A year", style.PERCENT))
     strike = page.input(Input("strike", 101, "Clean, per 100", style.TWO_PLACES))
     options = page.options(Input("frequency", 1, "Coupons a year", choices=("1", "2", "4")))
+    fit = book.tables["VasicekFit"]
+    page.wait_for(fit)
     terms = f"VasicekFit,{expiry},{maturity},{coupon}"
     strikes, kinds = page.next_column(0, len(STRIKES)), ("call", "put")
     prices = page.table(
         "Premium per 100",
         Column("strike", STRIKES, style.TWO_PLACES, is_input=True),
-        *(Column(kind, f'RD_BOND_OPTION({terms},{strikes},"{kind}",{options})', "0.0000") for kind in kinds),
+        *(
+            Column(
+                kind,
+                fit.unless_waiting(f'RD_BOND_OPTION({terms},{strikes},"{kind}",{options})', ""),
+                "0.0000",
+            )
+            for kind in kinds
+        ),
     )
     page.section("Results")
     for kind in kinds:
         call = f'RD_BOND_OPTION({terms},{strike},"{kind}",{options})'
         page.headline(kind.capitalize(), call, style.FOUR_PLACES, "Per 100")
-    page.warnings(book.tables["VasicekFit"])
+    page.warnings(fit)
     lines = [Series(kind, strikes, prices.values(kind)) for kind in kinds]
     page.chart(Chart("xy", "Premium against strike", Axis("Strike", "0"), Axis("Per 100", "0.0"), lines))

@@ -1,18 +1,25 @@
 """The sheets on the short rate and its volatility."""
 
-from engine.shortrate.models import MODELS
+from engine.shortrate.forecasting.auto import AUTO
+from engine.shortrate.variance.models import DEFAULT_MODEL, MODELS
+from pyxll_udfs.inputs.rate_models import FORECASTERS
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import Axis, Chart, Series, fan
-from workbook.templates.inputs import UNITS
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.forecast_record import LEAD_IN, STEPS, add_record, show_choice
+from workbook.templates.inputs import SHORT_HISTORY, UNITS
+from workbook.templates.page import MORE_OPTIONS, Column, Input, Page
 from workbook.templates.tables import comparable, position
 
-MODEL = Input("model", "egarch", "The model of the variance", choices=list(MODELS))
+MODEL = Input("model", AUTO, "auto takes what has worked on Rates", choices=FORECASTERS)
 DISTRIBUTION = Input("dist", "normal", "t allows fat tails", choices=("normal", "t"))
 LAGS = Input("lags", 2, "Past changes in the mean equation")
 WHEN = Axis("Date, or observation", style.DATE_OR_COUNT)
-STEPS = Axis("Observations ahead", "0")
+
+
+def _or_none(value: str) -> str:
+    """A rate or a model that does not revert has no mean and no half-life."""
+    return f'IF(ISNUMBER({value}),{value},"none")'
 
 
 def add_volatility(book: Book) -> None:
@@ -20,35 +27,51 @@ def add_volatility(book: Book) -> None:
         book,
         "Volatility",
         "Short-rate volatility",
-        "How far can the overnight rate move? Your own series goes in Rates.",
+        "How far can the short rate move? Your own series goes in Rates.",
+        data="Rates",
     )
     page.section("Inputs")
     model = page.input(MODEL)
     horizon = page.input(Input("horizon", 60, "Observations ahead"))
-    options = page.options(LAGS, DISTRIBUTION, UNITS)
+    page.input(LEAD_IN)
+    options = page.options(LAGS, DISTRIBUTION, UNITS, SHORT_HISTORY)
     book.name("VolModel", model)
     book.name("VolOptions", options)
     fit = page.spill(
-        "Fitted model", f"RD_VOL_FIT(Rates,{model},{options})", rows=60, formats={"rate": style.FOUR_PLACES}
+        "Fitted model",
+        f"RD_VOL_FIT(Rates,{model},{options})",
+        rows=60,
+        formats={"rate": style.FOUR_PLACES},
+        may_wait=True,
     )
-    forecast = page.spill("Forecast", f"RD_VOL_FORECAST(Rates,{horizon},{model},{options})", rows=3000)
+    call = f"RD_VOL_FORECAST(Rates,{horizon},{model},{page.span(LEAD_IN.label, MORE_OPTIONS.label)})"
+    forecast = page.spill("History and forecast", call, rows=3100, may_wait=True)
     page.section("Results")
-    page.headline("Next day's volatility", f"{forecast.first('volatility')}*10000", style.BASIS_POINTS)
+    page.headline("Next day's volatility", f"{forecast.lookup('1', 'volatility')}*10000", style.BASIS_POINTS)
     page.headline("Rate at the horizon", forecast.lookup(horizon, "rate"), style.PERCENT)
-    page.headline("Long-run mean", fit.value("long_run_mean"), style.PERCENT)
-    page.result("Half-life", fit.value("half_life"), style.TWO_PLACES, "Observations to close half the gap")
+    page.headline("Model taken", forecast.first("model"), style.GENERAL)
+    page.result("Long-run mean", _or_none(fit.value("long_run_mean")), style.PERCENT)
+    page.result(
+        "Half-life", _or_none(fit.value("half_life")), style.TWO_PLACES, "Observations to close half the gap"
+    )
+    show_choice(page, forecast)
+    add_record(page, f"RD_FORECAST_SCORE(Rates,{horizon},{options})")
     page.warnings(forecast)  # they include the fit's
     page.chart(
         Chart(
             "xy",
-            "Forecast rate and its band",
+            "The rate, its forecast and band",
             STEPS,
             Axis("Rate (% a year)", "0.0%"),
             fan(forecast, "step", "rate"),
         )
     )
     line = Series("volatility", forecast.values("step"), forecast.values("volatility"))
-    page.chart(Chart("xy", "Forecast volatility", STEPS, Axis("Volatility of one change", "0.000%"), [line]))
+    page.chart(
+        Chart(
+            "xy", "Volatility, past and forecast", STEPS, Axis("Volatility of one change", "0.000%"), [line]
+        )
+    )
 
 
 def add_league_table(book: Book) -> None:
@@ -57,9 +80,10 @@ def add_league_table(book: Book) -> None:
         "League",
         "League table of volatility models",
         "Which of the 27 models describes the series in Rates best? Choose one on the Volatility sheet.",
+        data="Rates",
     )
     page.section("Inputs")
-    options = page.options(LAGS, DISTRIBUTION, UNITS)
+    options = page.options(LAGS, DISTRIBUTION, UNITS, SHORT_HISTORY)
     rows = len(MODELS)
     behind = page.next_column(0, rows)
     aic = f"INDEX(League,0,{position('aic', 'INDEX(League,1,0)')})"
@@ -68,7 +92,11 @@ def add_league_table(book: Book) -> None:
     ]
     page.table("Behind by", Column("aic_gap", gaps, "0.0"))
     league = page.spill(
-        "Every model, best first", f'RD_VOL_COMPARE(Rates,"",{options})', name="League", own_warnings=True
+        "Every model, best first",
+        f'RD_VOL_COMPARE(Rates,"",{options})',
+        name="League",
+        own_warnings=True,
+        may_wait=True,
     )
     page.section("Results")
     page.headline("Best by AIC", league.first("model"), style.GENERAL, "Read its warning, if it has one")
@@ -88,8 +116,11 @@ def add_volatility_path(book: Book) -> None:
         "Path",
         "Volatility through time",
         "When was the rate calm, and when was it not? By the model chosen on the Volatility sheet.",
+        data="Rates",
     )
-    path = page.spill("Day by day", "RD_VOL_PATH(Rates,VolModel,VolOptions)", rows=LONG_TABLE_ROWS)
+    path = page.spill(
+        "Day by day", "RD_VOL_PATH(Rates,VolModel,VolOptions)", rows=LONG_TABLE_ROWS, may_wait=True
+    )
     page.section("Results")
     volatility = path.column("volatility")
     for label, function in (("Lowest", "MIN"), ("Median", "MEDIAN"), ("Highest", "MAX")):
@@ -107,10 +138,12 @@ def add_volatility_tests(book: Book) -> None:
     page = Page(
         book,
         "Tests",
-        "Tests of the chosen model",
+        "Tests of a volatility model",
         "Are the parameters stable, and does a richer model earn its extra ones?",
+        data="Rates",
     )
     page.section("Inputs")
+    model = page.input(Input("model", DEFAULT_MODEL, "One of the League's models", choices=list(MODELS)))
     holdout = page.input(Input("holdout", 130, "The last observations, left out and forecast"))
     restricted = page.input(Input("restricted", "egarch-sym", "A special case", choices=list(MODELS)))
     general = page.input(Input("general", "egarch", "A model that nests it", choices=list(MODELS)))
@@ -121,14 +154,16 @@ def add_volatility_tests(book: Book) -> None:
     ]
     stability = page.spill(
         "Stability",
-        f"RD_VOL_STABILITY(Rates,{holdout},VolModel,VolOptions)",
+        f"RD_VOL_STABILITY(Rates,{holdout},{model},VolOptions)",
         rows=60,
         formats=dict.fromkeys(averages, style.PERCENT),
+        may_wait=True,
     )
     ratio = page.spill(
-        "Likelihood ratio", f"RD_VOL_LR_TEST(Rates,{restricted},{general},VolOptions)", rows=60
+        "Likelihood ratio", f"RD_VOL_LR_TEST(Rates,{restricted},{general},VolOptions)", rows=60, may_wait=True
     )
     page.section("Results")
+    page.wait_for(stability)
     page.result(
         "Stability, p-value", stability.value("p_value"), style.FOUR_PLACES, "Below 0.05: they changed"
     )
@@ -136,6 +171,7 @@ def add_volatility_tests(book: Book) -> None:
         page.result(
             f"Mean rate, {kind}", stability.value(f"{kind}_average"), style.PERCENT, "Over the holdout"
         )
+    page.wait_for(ratio)
     page.result("The richer model", ratio.value("verdict"), hint="The verdict on the restricted one")
     page.warnings(stability, ratio)
 
@@ -146,18 +182,22 @@ def add_series_summary(book: Book) -> None:
         "Series",
         "The series at a glance",
         "Does the rate in Rates revert to a mean, and are its changes normal?",
+        data="Rates",
     )
     page.section("Inputs")
-    options = page.options(UNITS)
+    options = page.options(UNITS, SHORT_HISTORY)
     statistics = page.spill(
         "Statistics",
         f"RD_SERIES_STATS(Rates,{options})",
         formats=dict.fromkeys(("levels", "changes"), "#,##0.000000"),
+        may_wait=True,
     )
-    roots = page.spill("Unit-root tests", f"RD_UNIT_ROOT(Rates,{options})")
+    roots = page.spill("Unit-root tests", f"RD_UNIT_ROOT(Rates,{options})", may_wait=True)
     page.section("Results")
+    page.wait_for(statistics)
     page.result("Observations", statistics.value("n", "levels"), style.COUNT)
     page.result("Mean rate", statistics.value("mean", "levels"), style.PERCENT)
     page.result("Kurtosis of changes", statistics.value("kurtosis", "changes"), "0.0", "3 if they are normal")
+    page.wait_for(roots)
     page.result("The level", roots.first("overall"), hint="A unit root means no reversion")
     page.warnings(statistics, roots)

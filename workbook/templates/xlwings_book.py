@@ -1,43 +1,48 @@
-"""What a workbook needs for xlwings: a VBA project, a sheet of settings, and a way to see failures."""
+"""What a workbook needs for xlwings: a VBA project and a sheet of settings."""
 
 import io
-import re
 import sys
+import tempfile
 import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from xlsxwriter.worksheet import Worksheet
-
 from engine.errors import InputError
-from pyxll_udfs.cells.values import FAILURE_PREFIX
+from workbook.templates.xlwings_vba import MODULE_NAME, module_source
 
 _SETTINGS_SHEET = "xlwings.conf"
-_ERROR_TEST = re.compile(r"ISERROR\(([^()]+)\)")
 
 
-class XlwingsSheet(Worksheet):  # type: ignore[misc]
-    """Under xlwings a failed table starts with text, which ISERROR alone would pass as "no warnings"."""
-
-    def write_formula(self, row: int, column: int, formula: str, *rest: Any) -> Any:
-        failed = rf'IFERROR(LEFT(\1,{len(FAILURE_PREFIX)})="{FAILURE_PREFIX}",TRUE)'
-        return super().write_formula(row, column, _ERROR_TEST.sub(failed, formula), *rest)
+def _folder_of(name: str) -> Path:
+    package = find_spec(name)
+    if package is None or package.origin is None:
+        raise InputError(
+            f'--host xlwings needs the {name} package. Run: "{sys.executable}" -m pip install {name}'
+        )
+    return Path(package.origin).parent
 
 
 def vba_project() -> io.BytesIO:
-    """The installed package's, as the two must be of one version. This one needs no xlwings add-in."""
-    package = find_spec("xlwings")
-    if package is None or package.origin is None:
-        raise InputError(
-            f'--host xlwings needs the xlwings package. Run: "{sys.executable}" -m pip install xlwings'
-        )
-    path = Path(package.origin).with_name("quickstart_standalone.xlsm")
+    """Our module, added to the installed xlwings' own project, as its VBA and DLL must be of one version.
+
+    That project needs no xlwings add-in.
+    """
+    path = _folder_of("xlwings") / "quickstart_standalone.xlsm"
+    _folder_of("pyopenvba")
+    from pyopenvba import ExcelFile
+    from pyopenvba.exceptions import PyOpenVBAError
+
     try:
-        with zipfile.ZipFile(path) as quickstart:
-            return io.BytesIO(quickstart.read("xl/vbaProject.bin"))
-    except (OSError, KeyError, zipfile.BadZipFile):
+        quickstart = ExcelFile(path)
+        project = quickstart.vba_project()
+    except (OSError, KeyError, zipfile.BadZipFile, PyOpenVBAError):
         raise InputError(f"{path} is missing or damaged. Install the xlwings package again") from None
+    with quickstart, tempfile.TemporaryDirectory() as folder:
+        project.add_module(MODULE_NAME, module_source())
+        quickstart.save(copy := Path(folder, path.name))
+        with zipfile.ZipFile(copy) as saved:
+            return io.BytesIO(saved.read("xl/vbaProject.bin"))
 
 
 def _on_windows() -> bool:
@@ -47,7 +52,8 @@ def _on_windows() -> bool:
 def add_settings(workbook: Any) -> None:
     settings = {
         "Interpreter_Win": sys.executable if _on_windows() else "python",
-        "UDF Modules": "pyxll_udfs.hosts.xlwings_addin",
+        # Hides the user's own setting, with which an import would define each function a second time.
+        "UDF Modules": "",
         # A folder called engine or workbook beside the file must not shadow ours.
         "Add_Workbook_To_PYTHONPATH": "false",
     }
@@ -63,10 +69,7 @@ def remaining_steps() -> list[str]:
         f"In cell B1 of the {_SETTINGS_SHEET} sheet, put the path of the python.exe that has ratedesk."
     )
     return [
-        'In Excel for Windows, tick "Trust access to the VBA project object model" under'
-        " File > Options > Trust Center > Trust Center Settings > Macro Settings.",
-        "Open the workbook and enable its macros.",
+        "Open the workbook in Excel for Windows and enable its macros.",
         *([] if _on_windows() else [elsewhere]),
-        "Press Alt+F8 and run ImportPythonUDFs.",
         "Press Ctrl+Alt+F9 to calculate, and save.",
     ]

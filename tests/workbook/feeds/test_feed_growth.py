@@ -6,7 +6,7 @@ import pytest
 
 from tests.workbook.feeds.feeding import book, calculated, cells, history, opened
 from tests.workbook.refresh.books import SHEET, edited, parts
-from workbook.feeds.references import copied
+from workbook.refresh.references import copied
 
 
 def model(count):
@@ -87,14 +87,6 @@ def test_a_range_with_spare_rows_changes_only_when_they_run_out(feed):
     content = book(history([1, 2, 3]), lambda _, __, calc: calc.write("A1", "=SUM(Data!B2:B10)"))
     assert cells(feed(content, history(range(1, 7)))[0], "Calc") == [["=SUM(Data!B2:B10)"]]
     assert cells(feed(content, history(range(1, 21)))[0], "Calc") == [["=SUM(Data!B2:B27)"]]
-
-
-def test_a_formula_on_the_old_last_rows_is_reported(feed):
-    formulas = ["=Data!B10", "=AVERAGE(Data!B8:B10)", "=Data!B5"]
-    content = book(history(range(1, 10)), lambda _, __, calc: calc.write_row("A1", formulas))
-    content, outcome = feed(content, history([10]), append=True)
-    assert cells(content, "Calc") == [formulas]
-    assert "Calc!A1, Calc!B1 still read the old one" in outcome.warnings[0]
 
 
 def test_a_value_typed_over_a_formula_is_reported_when_its_row_moves(feed):

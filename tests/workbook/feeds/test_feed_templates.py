@@ -19,6 +19,11 @@ def template(name):
     return (ROOT / "templates" / f"{name}.xlsx").read_bytes()
 
 
+def released_curve():
+    """A workbook that users have stored: its Bonds sheet fetches each yield from Yields by a formula."""
+    return (ROOT / "tests" / "workbook" / "released" / "curve.xlsx").read_bytes()
+
+
 @pytest.mark.parametrize(
     ("name", "sheet", "sample"),
     [
@@ -64,7 +69,7 @@ def test_a_change_of_unit_is_reported_and_shown_in_full(feed):
 
 def test_other_bonds_and_their_yields():
     feeds = [Feed(sheet, SAMPLES / f"chile_nominal_{sheet.lower()}.csv") for sheet in ("Yields", "Bonds")]
-    content, _ = load_feeds(template("curve"), feeds)
+    content, _ = load_feeds(released_curve(), feeds)
     assert cells(content, "Yields", 5)[0] == ["date", "BP0", "BCP2", "BCP5", "BCP10"]
     last = (SAMPLES / "chile_nominal_yields.csv").read_text().split()[-1].split(",")[1:]
     assert [cell.value for cell in calculated(content)["Bonds"]["H"][5:9]] == list(map(float, last))
@@ -74,7 +79,7 @@ def test_other_bonds_and_their_yields():
 def test_the_files_yields_replace_the_formula_only_while_it_has_them(feed, count):
     bonds = [["name", "maturity", "coupon", "frequency"], *([f"B{i}", i + 1, "5%", 2] for i in range(count))]
     quoted = [["name", "maturity", "TIR"], *([f"Q{i}", i + 1, 4.5] for i in range(6))]
-    content, outcome = feed(template("curve"), quoted, "Bonds")
+    content, outcome = feed(released_curve(), quoted, "Bonds")
     assert "formulas in H6 to H11" in outcome.warnings[0]
     assert cells(content, "Bonds", 6)[0] == ["Q0", 1, *[None] * 5, 4.5]
     content, _ = feed(content, bonds, "Bonds")

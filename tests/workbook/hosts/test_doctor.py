@@ -11,7 +11,7 @@ pytestmark = pytest.mark.usefixtures("no_libreoffice")
 def test_absent_hosts_are_no_failure():
     report = ratedesk("doctor")
     states = [line.split()[0] for line in report.out.splitlines() if not line.startswith(" ")]
-    assert (report.status, states) == (0, ["ok"] * 3 + ["absent"] * 3)
+    assert (report.status, states) == (0, ["ok"] * 3 + ["absent"] * 4 + ["advice"])
 
 
 @pytest.mark.parametrize(

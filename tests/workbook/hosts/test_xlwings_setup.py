@@ -10,7 +10,7 @@ import xlwings
 import xlwings.utils
 
 from tests.workbook.commands import ratedesk
-from workbook.hosts import interpreter, xlwings_setup
+from workbook.hosts import excel_pc, interpreter, xlwings_setup
 from workbook.hosts.xlwings_setup import MODULE
 
 pytestmark = pytest.mark.usefixtures("no_libreoffice")
@@ -42,7 +42,7 @@ def test_the_module_exists():
 def test_xlwings_reads_what_a_first_install_writes(conf, monkeypatch):
     conf.parent.rmdir()
     assert "absent   xlwings" in ratedesk("doctor").out
-    assert "Import Functions" in ratedesk("install", "xlwings").out
+    assert f"Wrote {conf.with_name('ratedesk.bas')}" in ratedesk("install", "xlwings").out
     monkeypatch.setattr(xlwings, "USER_CONFIG_FILE", str(conf))
     monkeypatch.setattr(xlwings.utils, "open", partial(open, encoding="cp1252"), raising=False)
     assert xlwings.utils.read_user_config() == {"interpreter_win": sys.executable, "udf modules": MODULE}
@@ -102,6 +102,12 @@ def test_a_failure_of_its_installer_is_ours(conf, monkeypatch):
     failed = ratedesk("install", "xlwings")
     assert (failed.status, "Failed to install" in failed.err) == (1, True)
     assert "warning  xlwings: its add-in is not in" in ratedesk("doctor").out
+
+
+def test_blocked_macros_are_a_warning(conf, monkeypatch):
+    ratedesk("install", "xlwings")
+    monkeypatch.setattr(excel_pc, "inspect", lambda: excel_pc.ExcelPc(True, 64, "", "a policy blocks them"))
+    assert "warning  xlwings: a policy blocks them" in ratedesk("doctor").out
 
 
 def test_elsewhere_it_points_to_libreoffice(home, monkeypatch):

@@ -27,9 +27,13 @@ def test_data_replaces_and_append_adds(book, flag, expected):
     assert f"ending {days_ago(1)}" in outcome.out
 
 
-def test_options_say_how_to_read_a_file(book):
+@pytest.mark.parametrize(
+    "given",
+    [("rates=column=DTF", "Rates=dates=dmy"), ("column=DTF", "dates=dmy"), ("column=DTF; dates=dmy",)],
+)
+def test_options_say_how_to_read_a_file(book, given):
     Path("rates.csv").write_text("date;rate;DTF\n02/06/2009;6,5;7,5\n")
-    options = ["--options", "rates=column=DTF", "--options", "Rates=dates=dmy"]
+    options = [word for text in given for word in ("--options", text)]
     outcome = ratedesk("refresh", book, "--data", "Rates=rates.csv", *options)
     assert (outcome.status, total(book)) == (0, 7.5), outcome.err
     assert "ending 2009-06-02" in outcome.out
@@ -114,8 +118,8 @@ def test_a_report_that_cannot_be_written_fails_the_run_but_not_the_book(book):
 
 
 def test_warnings_are_printed_and_reported_and_fail_nothing(book):
-    def warning(content, today):
-        return replace(recalculate(content, today=today), warnings=["Out has an old pivot table"])
+    def warning(content, **options):
+        return replace(recalculate(content, **options), warnings=["Out has an old pivot table"])
 
     with mock.patch("workbook.refresh.recalculate.recalculate", warning):
         outcome = ratedesk("refresh", book, "--report", "report.json")
@@ -145,7 +149,11 @@ def test_values_only_writes_a_fresh_copy_and_leaves_the_book(book):
         ("book.xlsx --data Rates=r.xlsx --out r.xlsx", "one of the data files"),
         ("book.xlsx --data rates.csv", "give the sheet and the file"),
         ("book.xlsx --data Rates=a.csv --data rates=b.csv", "Append it instead"),
-        ("book.xlsx --data Rates=a.csv --options column=DTF", "start with a sheet"),
+        ("book.xlsx --data Rates=a.csv --data Out=b.csv --options column=DTF", "start with a sheet"),
+        ("book.xlsx --data Rates=a.csv --options Rate=column=DTF", "start with a sheet"),
+        ("book.xlsx --data Rates=a.csv --options DTF", "start with a sheet"),
+        ("book.xlsx --set Out.total", "give the input and its value"),
+        ("--job job.toml --set Out!B1=2", "go in the job file"),
         ("book.xlsx --options Rates=column=DTF", "start with a sheet"),
         ("--report book.xlsx b.xlsx", "must end in .json"),
         ("absent/b.xlsx", "cannot be read"),

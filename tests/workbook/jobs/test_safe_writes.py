@@ -86,7 +86,7 @@ def test_what_happens_to_the_book_meanwhile_is_respected(book, meddle, cause):
     assert (left, result.written) == ([book.exists() and book.read_bytes()], False)
 
 
-@pytest.mark.parametrize("good_writes", [0, 1], ids=["book", "backup"])
+@pytest.mark.parametrize("good_writes", [0, 1], ids=["backup", "book"])
 def test_a_full_disk_leaves_the_book_and_no_litter(book, good_writes):
     original = book.read_bytes()
     full = OSError(errno.ENOSPC, "No space left on device")
@@ -97,8 +97,8 @@ def test_a_full_disk_leaves_the_book_and_no_litter(book, good_writes):
     assert list(Path().rglob("*.partial")) == []
 
 
-# The first call of each is the report's; then come the book, the backup and the two swaps.
-@pytest.mark.parametrize("moment", [("fsync", "2"), ("fsync", "3"), ("replace", "3")], ids="-".join)
+# The first call of each is the report's; then come the backup, the book, and the swap of the book.
+@pytest.mark.parametrize("moment", [("fsync", "2"), ("fsync", "3"), ("replace", "2")], ids="-".join)
 def test_a_running_job_blocks_a_second_and_a_killed_one_does_not(book, moment):
     original = book.read_bytes()
     command = [sys.executable, "-c", PAUSED_JOB, *moment]
@@ -126,6 +126,23 @@ def test_a_file_held_by_another_program_is_tried_again_briefly(book, refusals, s
 
     with mock.patch("os.replace", held):
         assert (ratedesk("refresh", book).status, total(book)) == (status, expected)
+
+
+@pytest.mark.parametrize("held", ["book.xlsx", BACKUP.name])
+def test_a_refused_swap_leaves_the_book_and_the_earlier_backup(book, held):
+    original, real = book.read_bytes(), os.replace
+    BACKUP.parent.mkdir()
+    BACKUP.write_bytes(b"last week")
+
+    def refusing(source, target):
+        if Path(target).name == held:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        real(source, target)
+
+    with mock.patch("os.replace", refusing):
+        assert ratedesk("refresh", book).status == 1
+    assert (book.read_bytes(), BACKUP.read_bytes()) == (original, b"last week")
+    assert list(Path().rglob("*.partial")) == []
 
 
 def test_a_read_only_book_stays_so(book):

@@ -1,5 +1,6 @@
 """Each entry is read back by its scheduler's rules and its command run. Nothing is installed."""
 
+import json
 import os
 import re
 import shlex
@@ -14,6 +15,7 @@ import pytest
 
 from tests.workbook.commands import ratedesk
 from tests.workbook.jobs.desks import read_report, total, write_book
+from workbook.cli import unattended
 from workbook.jobs.schedules import Run, cron, windows
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="runs the entries through sh")
@@ -91,8 +93,9 @@ def test_task_scheduler_with_windows_paths():
     plan = windows(run)
     task = ElementTree.fromstring(*plan.files.values())
     assert task.findtext(".//{*}Arguments") == (
-        rf'-P -m workbook refresh --job "{folder}\día.toml" --report "{folder}\día.report.json"'
+        subprocess.list2cmdline(["-P", unattended.__file__, rf"{folder}\día.toml"])
     )
+    assert task.findtext(".//{*}Command") == r'"C:\Program Files\pythonw.exe"'
     assert plan.switch_on[0].endswith(rf"/XML '\\nas\d$\Tesorería & O''Neil\{run.name}.xml'")
 
 
@@ -116,3 +119,23 @@ def test_the_printed_cron_lines_add_one_entry_and_keep_the_others(job):
 def test_a_mistake_writes_nothing(job, arguments, message):
     outcome = ratedesk("schedule", job, *arguments.split())
     assert (outcome.status, message in outcome.err, len(list(job.parent.iterdir()))) == (1, True, 2)
+
+
+def test_a_damaged_installation_replaces_yesterdays_success_and_is_logged(job):
+    report = job.with_suffix(".report.json")
+    report.write_text('{"ok": true}')
+    done = subprocess.run(
+        [sys.executable, "-I", "-S", unattended.__file__, job], capture_output=True
+    )  # no packages
+    assert (done.returncode, done.stderr) == (1, b"")
+    assert json.loads(report.read_bytes())["ok"] is False
+    assert "No module named 'workbook'" in job.with_suffix(".log").read_text()
+
+
+def test_cron_leaves_no_report_when_python_is_gone(tmp_path):
+    run = Run(tmp_path / "job.toml", tmp_path / "gone", time(7))
+    run.report.write_text('{"ok": true}')
+    (line,) = cron(run).files.values()
+    assert subprocess.run(["sh", "-c", line.split(maxsplit=5)[5]]).returncode == 127
+    assert not run.report.exists()
+    assert "gone" in (tmp_path / "job.log").read_text()

@@ -81,6 +81,22 @@ def test_a_series_outlives_a_failure_of_its_spill():
     assert series(refresh(with_a1(failed, -1, 4)), "val") == ("S!$D$2:$D$5", ["1", "2", "3", "4"])
 
 
+@pytest.mark.parametrize("last_row", [4, 5])
+def test_a_series_waits_while_its_spill_needs_more_history(last_row):
+    spills = {"C1:D5": '=IF(A1<0,{"needs more history","why"},RD_WEIGHTS(ABS(A1)))'}
+    assert series(weights(last_row, [-1], spills), "val") == (f"S!$D$2:$D${last_row}", [])
+    assert series(weights(last_row, [-1, 5], spills), "val")[0] == f"S!$D$2:$D${last_row + 2}"
+
+
+def test_a_series_saved_while_waiting_by_another_program_follows_again():
+    spills = {"C1:D5": '=IF(A1<0,{"needs more history","why"},RD_WEIGHTS(ABS(A1)))'}
+    waiting = parts(weights(4, [-1], spills).content)
+    chart = etree.fromstring(waiting[CHART])
+    etree.strip_elements(chart, "{*}extLst")
+    content = edited(zipped(waiting | {CHART: etree.tostring(chart)}), '"A1"><v>-1<', '"A1"><v>4<')
+    assert series(refresh(content), "val") == ("S!$D$2:$D$5", ["1", "2", "3", "4"])
+
+
 def test_a_series_that_plots_a_name_gets_its_data():
     assert series(refresh(with_a1(charted("=S!numbers"), 3, 2)), "val") == ("S!numbers", ["1", "2"])
 

@@ -7,8 +7,8 @@ from openpyxl.utils import rows_from_range
 
 from tests.support import public_file
 from tests.workbook.refresh.books import SHEET, build, parts, refresh, zipped
-from workbook.refresh.book import Book
 from workbook.refresh.recalculate import recalculate
+from workbook.xlsx.book import Book
 
 SIMPLE = build({"A1": 2, "B1": "=A1*2", "C1": '="="&A1'})
 

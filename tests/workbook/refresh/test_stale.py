@@ -5,7 +5,7 @@ import pytest
 from tests.support import public_file
 from tests.workbook.refresh.books import SHEET, build, edited, parts, refresh, stored
 from tests.workbook.refresh.own_book import CACHE, DATA, SOURCE, own_book
-from workbook.refresh.book import Book
+from workbook.xlsx.book import Book
 
 OTHER_ADD_IN = {"A1": "=_xll.BDP(1)"}
 

@@ -1,0 +1,94 @@
+"""The samples that a template can hold: the papers', or a market's recent ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+SAMPLE_MARK = "Sample: "
+"""Starts the credit of an input sheet that holds a sample. A feed replaces that line."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    file: str
+    source: str
+
+    @property
+    def credit(self) -> str:
+        return SAMPLE_MARK + self.source
+
+
+@dataclass(frozen=True)
+class Market:
+    title: str
+    samples: Mapping[str, Sample]
+    """By input sheet. Without Bonds, the terms are told from the headers of Yields."""
+    calendar: str | None = None
+    compounding: str = "annual"
+    """Of the series in Rates."""
+    coupon: float = 0.07
+    """Of a five-year bond near par at those rates."""
+    demean: str | None = None
+    """For the policy shock, where the default leaves the samples' VAR unstable."""
+
+
+PAPERS = Market(
+    "The papers' samples, 2001 to 2009",
+    {
+        "Yields": Sample(
+            "chile_real_yields.csv",
+            "Chilean UF benchmarks in percent. ABIF and Banco Central de Chile, via González (2009).",
+        ),
+        "Bonds": Sample("chile_real_bonds.csv", "constant-maturity benchmarks of González (2009)."),
+        "Rates": Sample(
+            "colombia_interbank.csv",
+            "Colombian interbank rate in percent E.A., 2001-2006. Banco de la República, "
+            "via Botero and Ramírez (2008).",
+        ),
+        "Macro": Sample(
+            "chile_macro.csv",
+            "Chile's policy rate and breakeven inflation in percent. Banco Central de Chile.",
+        ),
+    },
+)
+MARKETS = {
+    "colombia": Market(
+        "Colombia: peso TES and the one-month IBR, to July 2026",
+        {
+            "Yields": Sample(
+                "tes_sen_closes_2026.csv",
+                "closing yields of peso TES on SEN in percent E.A., 2026. Banco de la República.",
+            ),
+            "Rates": Sample(
+                "colombia_ibr_1m.csv",
+                "the one-month IBR, standing in for the overnight rate. Nominal ACT/360, in percent. "
+                "Banco de la República.",
+            ),
+            "Macro": Sample(
+                "colombia_policy_rate.csv", "Colombia's policy rate in percent. Banco de la República."
+            ),
+        },
+        compounding="monthly",
+        coupon=0.11,
+        demean="all",
+    ),
+    "chile": Market(
+        "Chile: peso swaps, to June 2025",
+        {
+            "Yields": Sample(
+                "chile_swap_zero_rates.csv",
+                "zero rates in percent E.A., derived from Banco Central de Chile's peso swap rates "
+                "(promedio cámara).",
+            ),
+            "Rates": Sample(
+                "chile_swap_90d.csv",
+                "the 90-day peso swap rate, standing in for the overnight rate. In percent E.A., "
+                "from Banco Central de Chile's.",
+            ),
+            "Macro": Sample(
+                "chile_policy_rate.csv", "Chile's policy rate (TPM) in percent. Banco Central de Chile."
+            ),
+        },
+        calendar="chile",
+        coupon=0.05,
+    ),
+}
