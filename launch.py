@@ -23,6 +23,16 @@ def _fingerprint() -> str:
     return hashlib.sha256(os.fsencode(ROOT) + b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
+def _make_link_relative() -> None:
+    """pip names this folder in a UTF-8 .pth file, which Python 3.11 reads in Windows' code page.
+
+    An accent then hides ratedesk, or stops Python from starting. A relative path is only dots.
+    """
+    for pattern in ("Lib/site-packages/*ratedesk.pth", "lib/*/site-packages/*ratedesk.pth"):
+        for link in ENVIRONMENT.glob(pattern):
+            link.write_text(os.path.relpath(ROOT, link.parent) + "\n", encoding="ascii")
+
+
 def _set_up(requirements: str) -> None:
     stamp = ENVIRONMENT / f"{requirements}.installed"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == _fingerprint():
@@ -31,7 +41,10 @@ def _set_up(requirements: str) -> None:
     if not (PYTHON.exists() and any(ENVIRONMENT.glob("*.installed"))):
         venv.create(ENVIRONMENT, with_pip=True, clear=True, symlinks=os.name != "nt")
     install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*install, "-r", requirements, "-e", "."], cwd=ROOT, stdout=sys.stderr):
+    _make_link_relative()  # an earlier release's link can stop pip itself
+    failed = subprocess.call([*install, "-r", requirements, "-e", "."], cwd=ROOT, stdout=sys.stderr)
+    _make_link_relative()
+    if failed:
         sys.exit("The packages could not be installed. Check the message above and your connection.")
     stamp.write_text(_fingerprint())
 
