@@ -2,6 +2,7 @@
 
 import compileall
 import importlib
+import math
 import os
 import pkgutil
 import sys
@@ -27,6 +28,7 @@ def main(wanted: list[str]) -> int:
             result = (
                 f"{figure.value:,.{2 if abs(figure.value) < 20 and figure.value % 1 else 0}f}{figure.unit}"
             )
+            result = "skipped" if math.isnan(figure.value) else result
             verdict = "" if figure.met else " **missed**"
             print(f"| {figure.name} | {result}{verdict} | {figure.target} | {figure.detail} |", flush=True)
             missed |= not figure.met

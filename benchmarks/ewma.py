@@ -8,7 +8,7 @@ from arch.univariate import EWMAVariance, ZeroMean
 
 from benchmarks.measure import Figure, cost, memory, seconds
 from engine.arrays import Floats
-from engine.shortrate.ewma import fit_ewma
+from engine.shortrate.forecasting.ewma import fit_ewma
 from pyxll_udfs.api import call
 
 SIZE = 1415

@@ -32,6 +32,10 @@ class Figure:
         return "" if self.at_most is None else f"at most {self.at_most:g}{self.unit}"
 
 
+def skipped(name: str, relative: str) -> Figure:
+    return Figure(name, float("nan"), "", detail=f"skipped: needs {relative} in RATEDESK_PUBLIC_DATA")
+
+
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     """The least processor time of several runs, which other load on the machine disturbs least."""
     times = []
