@@ -18,6 +18,7 @@ from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.cells.sizes import MOST_KNOTS, check_size
 from pyxll_udfs.cells.values import as_text, is_blank
 from pyxll_udfs.tables.finding import filled_rows
+from pyxll_udfs.tables.instruments import CURRENCIES
 
 CurveArg = Annotated[
     Arg,
@@ -61,7 +62,7 @@ _CANONICAL = {
     header_key(alias): name
     for name, aliases in FACTOR_ALIASES.items()
     for alias in (name, *aliases.split(","))
-} | {"modelo": "model"}
+} | {"modelo": "model", "moneda": "currency"}
 _TELLTALES = {"curvature2": "svensson", "variance_speed": "fong-vasicek", "short_rate": "vasicek"}
 _RATE_PARAMETERS = ("level", "slope", "curvature", "curvature2", "short_rate", "mean", "sigma")
 _WILD_RATE = 0.7  # continuous: about 100% a year
@@ -74,6 +75,10 @@ class StoredCurve:
     settle: date | None
     warnings: tuple[str, ...]
     reach: tuple[float, float] = (0.0, math.inf)
+    currency: str | None = None
+    """COP, UVR, CLP or UF, where the table says."""
+    market: str | None = None
+    """ibr or camara, for a swap curve."""
 
     def beyond_reach(self, years: float) -> str | None:
         """Why the curve gives no believable rate at this maturity, if it gives none."""
@@ -177,4 +182,6 @@ def read_curve(argument: Arg) -> StoredCurve:
     except InputError as error:
         raise argument.error(str(error)) from None
     reach = curve.model.reach(curve.parameters, values.get("shortest", 0.0), values.get("longest", math.inf))
-    return StoredCurve(curve, cells["settle"].date() if "settle" in cells else None, tuple(warnings), reach)
+    settle = cells["settle"].date() if "settle" in cells else None
+    currency = cells["currency"].choice(CURRENCIES, kind="currency") if "currency" in cells else None
+    return StoredCurve(curve, settle, tuple(warnings), reach, currency)
