@@ -1,4 +1,4 @@
-"""Business days in Colombia, in Chile, or with weekends only."""
+"""Business days in Colombia, Chile or New York, or with weekends only."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -22,12 +22,21 @@ class Calendar:
 
     country: str | None = None
     categories: tuple[str, ...] = ("public",)
+    closes_at_year_end: bool = False
+    """Whether the year's last weekday is a holiday too."""
+    sundays_to_monday: bool = False
+    """The Federal Reserve's rule, in place of the country's: a holiday on a Saturday is not made up."""
 
 
 CALENDARS = NameTable(
     "calendar",
-    # Chile's "bank" category is 31 December.
-    {"colombia": Calendar("CO"), "chile": Calendar("CL", ("public", "bank")), "weekends": Calendar()},
+    {
+        "colombia": Calendar("CO"),
+        "chile": Calendar("CL", ("public", "bank")),  # the "bank" category is 31 December
+        "weekends": Calendar(),
+        "colombia-market": Calendar("CO", closes_at_year_end=True),  # the days on which IBR is fixed
+        "new-york": Calendar("US", ("government",), sundays_to_monday=True),
+    },
     {"CO": "colombia", "CL": "chile", "none": "weekends"},
 )
 
@@ -55,6 +64,13 @@ def business_days_between(start: Dates, end: Dates, calendar: str = "colombia") 
     """Business days from `start`, included, to `end`, excluded."""
     first, last = as_days(start), as_days(end)
     return np.busday_count(first, last, holidays=_holidays_near(np.append(first, last), 0, calendar))
+
+
+@lru_cache(maxsize=64)
+def open_in_all(calendars: tuple[str, ...], first_year: int, last_year: int) -> np.busdaycalendar:
+    """The business days that the calendars share in these years, for numpy's own functions."""
+    span = (np.array([first_year, last_year]) - 1970).astype("datetime64[Y]").astype("datetime64[D]")
+    return np.busdaycalendar(holidays=np.concatenate([_holidays_near(span, 0, name) for name in calendars]))
 
 
 def _holidays_near(days: Days, steps: int, name: str) -> Days:
@@ -86,5 +102,15 @@ def _years_covered(days: Days, calendar: Calendar) -> range:
 def _holidays_in(year: int, calendar: Calendar) -> Days:
     from holidays import country_holidays
 
-    found = country_holidays(str(calendar.country), years=year, categories=calendar.categories)
-    return np.array(sorted(found), dtype="datetime64[D]")
+    found = country_holidays(
+        str(calendar.country),
+        years=year,
+        categories=calendar.categories,
+        observed=not calendar.sundays_to_monday,
+    )
+    days = np.array(sorted(found), dtype="datetime64[D]")
+    if calendar.sundays_to_monday:
+        days = days + np.is_busday(days, weekmask="Sun").astype(np.int64)
+    if calendar.closes_at_year_end:
+        days = np.append(days, np.busday_offset(np.datetime64(f"{year}-12-31"), 0, roll="backward"))
+    return days

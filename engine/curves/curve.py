@@ -64,11 +64,8 @@ class Curve:
         return coupons if compounding else continuous_from_quoted(coupons, 1)
 
     def _log_discount(self, times: Floats) -> Floats:
-        factors = np.array([self.parameters[name] for name in self.model.factors])
-        shapes = np.array([self.parameters[shape.name] for shape in self.model.shapes])
         with np.errstate(all="ignore"):
-            value = np.tensordot(factors, self.model.terms(times, shapes), axes=1)
-            logs = value if self.model.log_linear else np.log1p(value)
+            logs = self.model.log_discount(times, self.parameters)
         usable = np.abs(logs) < 700  # beyond this exp overflows
         if not usable.all():
             raise InputError(

@@ -62,7 +62,9 @@ def rd_yearfrac(
 def rd_workday(
     start: Annotated[Arg, Parameter("The date to count from. It is not counted itself.")],
     days: Annotated[Arg, Parameter("Business days ahead; negative to go back.")],
-    calendar: Annotated[Arg, Parameter("colombia (default), chile or weekends.")] = OMITTED,
+    calendar: Annotated[
+        Arg, Parameter("colombia (default), colombia-market, chile, new-york or weekends.")
+    ] = OMITTED,
     options: Options = NO_OPTIONS,
 ) -> Rows:
     """The date some business days after another, with Colombia's or Chile's holidays built in.

@@ -7,9 +7,11 @@ from datetime import date
 from typing import Annotated
 
 from engine.curves.curve import Curve
+from engine.curves.models.nodes import NODE_NAME, LogLinearNodes, curve_through
 from engine.curves.models.registry import MODELS
 from engine.curves.plan import SHAPE_MODES, SPLINES, WEIGHTS, FitOptions
 from engine.errors import InputError
+from engine.swaps.markets import MARKETS
 from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.labels import header_key
@@ -22,7 +24,10 @@ from pyxll_udfs.tables.instruments import CURRENCIES
 
 CurveArg = Annotated[
     Arg,
-    Parameter("The table of RD_CURVE_FIT or RD_VASICEK_FIT, or one typed with the same names.", "table"),
+    Parameter(
+        "The table of RD_CURVE_FIT, RD_SWAP_CURVE or RD_VASICEK_FIT, or one typed with the same names.",
+        "table",
+    ),
 ]
 CurveModelArg = Annotated[Arg, Parameter(f"{', '.join(MODELS)}. Default: nelson-siegel.")]
 
@@ -86,6 +91,11 @@ class StoredCurve:
         within = low / _REACH_MARGIN <= years <= high * _REACH_MARGIN
         if within and not (self.warnings and abs(self.curve.zero(years)) > _WILD_RATE):
             return None
+        if isinstance(self.curve.model, LogLinearNodes) and not within:
+            return (
+                f"the swap curve ends at {high:.4g} years, and says nothing of {years:.4g} years. "
+                "Add a longer swap to its quotes"
+            )
         span = "" if within else f": it holds only from {low:.4g} to {high:.4g} years"
         return (
             f"the {self.curve.model.name} curve gives no believable rate at {years:.4g} years{span}. "
@@ -159,12 +169,19 @@ def _check_vasicek(argument: Arg, values: dict[str, float]) -> None:
         )
 
 
-def read_curve(argument: Arg) -> StoredCurve:
-    cells, warnings = _named_cells(argument)
-    if not cells:
-        raise argument.error("found no names and values. Point to both columns of the fit table")
-    evident = next((model for name, model in _TELLTALES.items() if name in cells), "nelson-siegel")
-    model = cells["model"].choice(MODELS, kind="curve model") if "model" in cells else evident
+def _read_swap_curve(argument: Arg, cells: dict[str, Arg]) -> Curve:
+    rates = {int(node[1]): cell.rate() for name, cell in cells.items() if (node := NODE_NAME.fullmatch(name))}
+    if "nodes" in cells and (count := cells["nodes"].integer()) != len(rates):
+        raise argument.error(
+            f"the swap curve has {count} nodes, but the range holds {len(rates)}. Point to the whole table"
+        )
+    try:
+        return curve_through(rates)
+    except InputError as error:
+        raise argument.error(str(error)) from None
+
+
+def _read_model_curve(argument: Arg, cells: dict[str, Arg], model: str) -> tuple[Curve, tuple[float, float]]:
     # A fit can have factors above 100%; in a typed table they are percent without the sign.
     typed = "sse" not in cells
     values = {
@@ -181,7 +198,26 @@ def read_curve(argument: Arg) -> StoredCurve:
         curve = Curve.from_parameters(model, values)
     except InputError as error:
         raise argument.error(str(error)) from None
-    reach = curve.model.reach(curve.parameters, values.get("shortest", 0.0), values.get("longest", math.inf))
+    return curve, curve.model.reach(
+        curve.parameters, values.get("shortest", 0.0), values.get("longest", math.inf)
+    )
+
+
+def read_curve(argument: Arg) -> StoredCurve:
+    cells, warnings = _named_cells(argument)
+    if not cells:
+        raise argument.error("found no names and values. Point to both columns of the fit table")
+    evident = next((model for name, model in _TELLTALES.items() if name in cells), "nelson-siegel")
+    evident = LogLinearNodes.name if any(map(NODE_NAME.fullmatch, cells)) else evident
+    known = (*MODELS, LogLinearNodes.name)
+    model = cells["model"].choice(known, kind="curve model") if "model" in cells else evident
+    if model == LogLinearNodes.name:
+        curve = _read_swap_curve(argument, cells)
+        reach = curve.model.reach(curve.parameters, 0.0, math.inf)
+    else:
+        curve, reach = _read_model_curve(argument, cells, model)
     settle = cells["settle"].date() if "settle" in cells else None
     currency = cells["currency"].choice(CURRENCIES, kind="currency") if "currency" in cells else None
-    return StoredCurve(curve, settle, tuple(warnings), reach, currency)
+    is_swap = model == LogLinearNodes.name and "market" in cells
+    market = cells["market"].choice(MARKETS, kind="swap market") if is_swap else None
+    return StoredCurve(curve, settle, tuple(warnings), reach, currency, market)

@@ -84,6 +84,12 @@ class CurveModel(ABC):
         """The maturities at which a curve fitted to quotes from `shortest` to `longest` means anything."""
         return 0.0, np.inf
 
+    def log_discount(self, times: Floats, parameters: Mapping[str, float]) -> Floats:
+        factors = np.array([parameters[name] for name in self.factors])
+        shapes = np.array([parameters[shape.name] for shape in self.shapes])
+        value = np.tensordot(factors, self.terms(times, shapes), axes=1)
+        return value if self.log_linear else np.log1p(value)
+
     def discount(self, value: Floats) -> Floats:
         """P from the sum of the terms."""
         return np.exp(value) if self.log_linear else 1 + value
