@@ -21,7 +21,7 @@ from pyxll_udfs.cells.arguments import OMITTED, Arg
 from pyxll_udfs.cells.conventions import COMPOUNDING, read_compounding
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, each, table
-from pyxll_udfs.inputs.bonds.day_prices import KEY_RATES, read_key_rates, read_priced_bonds
+from pyxll_udfs.inputs.bonds.day_prices import KEY_RATES, PricedBonds, read_key_rates, read_priced_bonds
 from pyxll_udfs.inputs.bonds.day_quotes import QUOTED_BOND_OPTIONS
 from pyxll_udfs.inputs.bonds.from_arguments import (
     DISTRESSED,
@@ -34,7 +34,7 @@ from pyxll_udfs.inputs.bonds.from_arguments import (
     read_yield,
     uses_simple_interest,
 )
-from pyxll_udfs.inputs.curves import CurveArg, read_curve
+from pyxll_udfs.inputs.curves import CurveArg, StoredCurve, read_curve
 
 SettleArg = Annotated[Arg, Parameter("Settlement date.")]
 MaturityArg = Annotated[
@@ -54,13 +54,17 @@ _PRICE_WANTED = Option(
     "clean (default), dirty, accrued, or cash (the amount paid for face); "
     "in Chile, with issue, also quoted or par_value.",
 )
+_CASH_OPTIONS = (
+    *HOLDING_OPTIONS,
+    Option("price_decimals", "Rounds the dirty price before the cash: 3 as TES are printed. Default: none."),
+)
 _PRICE_GIVEN = Option("price", "What the price is: clean (default), dirty, or quoted (Chile, with issue).")
 
 
 @number_function(
     "Rates and bonds",
     example=("2020-08-03", "2034-10-18", "7.25%", "6.58%", "tes"),
-    options=(_PRICE_WANTED, COMPOUNDING, *TERM_OPTIONS, *HOLDING_OPTIONS, DISTRESSED, LAST_PERIOD),
+    options=(_PRICE_WANTED, COMPOUNDING, *TERM_OPTIONS, *_CASH_OPTIONS, DISTRESSED, LAST_PERIOD),
 )
 def rd_bond_price(
     settle: SettleArg,
@@ -78,7 +82,7 @@ def rd_bond_price(
     """
     kinds = ("clean", "dirty", "accrued", "cash", "quoted", "par_value")
     kind, quote = options["price"].choice(kinds, "clean"), quote_compounded(read_compounding(options))
-    for option in HOLDING_OPTIONS:
+    for option in _CASH_OPTIONS:
         if option.name in options and kind != "cash":
             raise options[option.name].error("prices are per 100. Add price=cash for an amount of money")
 
@@ -88,13 +92,21 @@ def rd_bond_price(
         dirty = dirty_price_from_yield(flows.cash, rate, quote)
         if uses_simple_interest(bond, settle, options):
             dirty = dirty_from_simple_yield(flows, rate)
-        if kind == "cash" and bond.market == "tes-uvr" and "unit_value" not in options:
-            raise options["unit_value"].error("give the day's UVR for pesos, or 1 for an amount in UVR")
+        if kind == "cash" and bond.market == "tes-uvr" and not ("unit_value" in options or "uvr" in options):
+            raise options["unit_value"].error(
+                "give the day's UVR for pesos, here or as uvr=, or 1 for an amount in UVR"
+            )
+        if "price_decimals" in options:
+            if bond.market == "chile":
+                raise options["price_decimals"].error("Chile settles on its quoted price. Remove the option")
+            dirty = np.round(dirty, options["price_decimals"].integer(low=0, high=12))
         prices: dict[str, Callable[[], Floats]] = {
             "clean": lambda: dirty - flows.accrued,
             "dirty": lambda: dirty,
             "accrued": lambda: flows.accrued,
-            "cash": lambda: settlement_price(bond, settle.date(), dirty) * read_holding(bond, options),
+            "cash": lambda: (
+                settlement_price(bond, settle.date(), dirty) * read_holding(bond, maturity, options)
+            ),
             "quoted": lambda: quoted_from_dirty_price(bond, settle.date(), dirty),
             "par_value": lambda: par_value(bond, settle.date()),
         }
@@ -149,10 +161,10 @@ def rd_bond_flows(
     """The payments that a bond has left to make, per 100 or for a face amount.
 
     Columns: date, years (as the market counts them for discounting), interest, principal, amount.
-    Dates are not moved for holidays. With unit_value, every payment is valued at that one UVR or UF.
+    Dates are not moved for holidays. With uvr= or uf=, every payment is valued at that one UVR or UF.
     """
     bond, flows = read_bond(settle, maturity, coupon, market, options)
-    scale = read_holding(bond, options)
+    scale = read_holding(bond, maturity, options)
     amounts, principal = flows.amounts[0] * scale, flows.principal[0] * scale
     payments = {"interest": amounts - principal, "principal": principal, "amount": amounts}
     return table({"date": flows.dates[0], "years": flows.times[0], **payments})
@@ -180,13 +192,26 @@ def rd_bond_risk(
     Columns: name, years, price (clean), accrued, dirty_price, yield, macaulay_duration, modified_duration,
     convexity, dv01 (per 100 of face), spread_bp (over the curve's zero rates), curve_duration, a krd column
     per key rate, missing, warning. A quote sets a bond's price; the curve prices those without one.
-    Without a curve, the key-rate durations split the modified duration.
+    Without a curve, the key-rate durations split the modified duration. A curve in another currency than
+    all the bonds' is refused; in a mixed table, the bonds of another currency are measured without it.
     """
     stored, keys = read_curve(curve) if curve.given else None, read_key_rates(options)
     held, quote = read_priced_bonds(bonds, stored, options), quote_compounded(read_compounding(options))
+    figures = _risk_figures(held, keys, stored, quote)
+    if held.foreign.any():
+        alone = _risk_figures(held, keys, None, quote)
+        figures = {label: np.where(held.foreign, alone[label], own) for label, own in figures.items()}
+    matured = np.isnan(held.years)
+    columns = {"name": held.names} | {label: np.where(matured, np.nan, own) for label, own in figures.items()}
+    return table(columns, warnings=held.warnings, missing=held.missing)
+
+
+def _risk_figures(
+    held: PricedBonds, keys: dict[str, float], stored: StoredCurve | None, quote: str
+) -> dict[str, Floats]:
     discount = stored.curve.discount if stored else None
     risk = bond_risk(held.flows, held.dirty_prices, np.array([*keys.values()]), discount, quote)
-    figures = {
+    return {
         "years": held.years,
         "price": held.dirty_prices - held.accrued,
         "accrued": held.accrued,
@@ -200,6 +225,3 @@ def rd_bond_risk(
         "curve_duration": risk.curve_duration,
         **dict(zip(keys, risk.key_rate_durations, strict=True)),
     }
-    matured = np.isnan(held.years)
-    columns = {"name": held.names} | {label: np.where(matured, np.nan, own) for label, own in figures.items()}
-    return table(columns, warnings=held.warnings, missing=held.missing)

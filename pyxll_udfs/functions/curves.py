@@ -2,22 +2,26 @@
 
 from typing import Annotated
 
+import numpy as np
+
 from engine.curves.comparison import compare_models
 from engine.curves.diagnosis import unheld_short_end
 from engine.curves.fit import fit_history
 from engine.curves.residuals import residuals
 from pyxll_udfs.catalogue import Parameter, ResultOf, number_function, table_function
-from pyxll_udfs.cells.arguments import OMITTED, Arg, split_list
+from pyxll_udfs.cells.arguments import OMITTED, Arg
 from pyxll_udfs.cells.cache import memoised
 from pyxll_udfs.cells.conventions import COMPOUNDING, SETTLE, read_compounding
 from pyxll_udfs.cells.options import NO_OPTIONS, Options
 from pyxll_udfs.cells.results import Rows, each, fit_table, table, with_own_warnings
+from pyxll_udfs.inputs.bonds.currencies import curve_currency, off_the_curve
 from pyxll_udfs.inputs.bonds.day_quotes import (
     QUOTED_BOND_OPTIONS,
     HistoryArg,
     QuotedBondsArg,
     read_quoted_bonds,
 )
+from pyxll_udfs.inputs.bonds.maturities import MaturitiesArg, spilled_maturities
 from pyxll_udfs.inputs.bonds.quote_history import QUOTE_OPTIONS, QuotesArg, read_quotes
 from pyxll_udfs.inputs.bonds.terms import BondsArg
 from pyxll_udfs.inputs.curves import (
@@ -29,7 +33,6 @@ from pyxll_udfs.inputs.curves import (
     read_fit_options,
 )
 
-MaturitiesArg = Annotated[Arg, Parameter("Years, or tenors such as 90D or 2Y.", "list")]
 cached_history = memoised(fit_history)
 _cached_comparison = memoised(compare_models)
 
@@ -44,17 +47,17 @@ def rd_curve_fit(
     """Fits a yield curve to one day's bonds or zero rates. It finds the best fit without starting values.
 
     Rows: model, its parameters, sse (unweighted, on prices per 100), rmse_bp (on yields), n, the shortest and
-    longest maturity quoted, units, missing, settle for dated bonds, and any warnings. Other functions take
-    this table as their curve.
+    longest maturity quoted, units, missing, settle for dated bonds, currency where the bonds or currency=
+    tell it, and any warnings. Other functions take this table as their curve.
     """
     name, day = read_curve_model(model), read_quoted_bonds(bonds, options, history=quotes)
     fit = cached_history(day.panel, name, read_fit_options(options)).day(0)
     rows = [("model", name), *fit.curve.parameters.items(), ("sse", fit.sse), ("rmse_bp", fit.rmse_bp)]
     span = zip(("shortest", "longest"), day.span, strict=True)
     facts = [("n", fit.n), *span, ("units", day.unit), ("missing", day.missing)]
-    settle = [("settle", day.settle)] if day.settle else []
+    known = [row for row in (("settle", day.settle), ("currency", curve_currency(day))) if row[1]]
     return fit_table(
-        [*rows, *facts, *settle],
+        [*rows, *facts, *known],
         warnings=day.warnings + fit.warnings + unheld_short_end(fit.curve, day.span[0]),
     )
 
@@ -74,14 +77,6 @@ def rd_curve_rate(
     rates = {"zero": stored.curve.zero, "forward": stored.curve.forward, "par": stored.curve.par}
     name = kind.choice((*rates, "discount"), "zero", kind="kind")
     settle = options["settle"] if "settle" in options else Arg("settle", [[stored.settle]])
-    if (
-        len(maturities.grid) == 1
-        and len(maturities.grid[0]) == 1
-        and isinstance(text := maturities.cell(), str)
-    ):
-        maturities = Arg(
-            maturities.name, [[entry] for entry in split_list(text) or [text]], maturities.locale
-        )
 
     def rate(maturity: Arg) -> float:
         years = maturity.years(settle)
@@ -89,7 +84,7 @@ def rd_curve_rate(
             raise maturity.error(problem)
         return float(stored.curve.discount(years) if name == "discount" else rates[name](years, compounding))
 
-    return each(rate, maturities)
+    return each(rate, spilled_maturities(maturities))
 
 
 @table_function(
@@ -107,6 +102,7 @@ def rd_curve_residuals(
     """
     stored = read_curve(curve)
     day = read_quoted_bonds(bonds, options, history=quotes, settle=stored.settle, use="against a curve")
+    foreign = off_the_curve(day, stored, options, quotes_must_fit=True)
     found, accrued = (
         residuals(stored.curve, day.panel, day.par_yields),
         0 if day.quoted_dirty else day.accrued,
@@ -115,9 +111,9 @@ def rd_curve_residuals(
         "name": day.panel.names,
         "maturity": found.maturities,
         "market_price": found.market_prices - accrued,
-        "model_price": found.model_prices - accrued,
+        "model_price": np.where(foreign, np.nan, found.model_prices - accrued),
         "market_yield": found.market_yields,
-        "model_yield": found.model_yields,
+        "model_yield": np.where(foreign, np.nan, found.model_yields),
         "gap_bp": found.gaps_bp,
         "verdict": found.verdicts,
     }

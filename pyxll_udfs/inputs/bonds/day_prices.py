@@ -5,12 +5,13 @@ from itertools import compress
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.instruments.discounting import CashFlows, dirty_price_from_curve
 from engine.naming import listed
 from pyxll_udfs.cells.arguments import OMITTED, Arg
 from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.cells.tenors import tenor_years
+from pyxll_udfs.inputs.bonds.currencies import off_the_curve
 from pyxll_udfs.inputs.bonds.day_quotes import (
     QuotedBonds,
     Use,
@@ -42,6 +43,8 @@ class PricedBonds:
     missing: int
     warnings: tuple[str, ...]
     day: QuotedBonds
+    foreign: Bools
+    """Which are in another currency than the curve's, and so get nothing from it."""
 
 
 def _quotes_or_terms(
@@ -71,7 +74,10 @@ def read_priced_bonds(
     names, times, amounts = day.panel.names, day.panel.times[0], day.panel.amounts[0]
     accrued, prices, settle, warnings = day.accrued, day.panel.prices[0], day.settle, day.warnings
     held = amounts.any(axis=-1)
-    unquoted = list(compress(names, np.isnan(prices) & held & has_quotes))
+    foreign = np.zeros_like(held)
+    if curve:
+        foreign = off_the_curve(day, curve, options, quotes_must_fit=use != "each alone")
+    unquoted = list(compress(names, np.isnan(prices) & held & ~foreign & has_quotes))
     flows = CashFlows.from_padded(times, amounts)
     if unquoted:
         warnings += (f"no quote for {listed(unquoted)}: {'priced on the curve' if curve else 'left blank'}",)
@@ -81,22 +87,23 @@ def read_priced_bonds(
         )
     if curve:
         prices = np.where(
-            np.isnan(prices) & held, dirty_price_from_curve(flows, curve.curve.discount), prices
+            np.isnan(prices) & held & ~foreign, dirty_price_from_curve(flows, curve.curve.discount), prices
         )
         warnings += (
-            curve.warnings + tuple(filter(None, map(curve.beyond_reach, times[held].max(axis=-1))))[:1]
+            curve.warnings
+            + tuple(filter(None, map(curve.beyond_reach, times[held & ~foreign].max(axis=-1))))[:1]
         )
         if curve.settle not in (None, settle):
             warnings += (f"the curve is of {curve.settle}, but the bonds settle on {settle}",)
         currencies = distinct_currencies(terms.currency for terms in day.table.terms) if day.table else set()
-        if len(currencies) > 1:
+        if len(currencies) > 1 and not curve.currency:
             warnings += (
                 f"the bonds are in {' and '.join(sorted(currencies))}, but the curve is of one: add "
                 "currency=",
             )
     years = np.where(held, times.max(axis=-1), np.nan)
     return PricedBonds(
-        names, years, flows, np.where(held, accrued, np.nan), prices, len(unquoted), warnings, day
+        names, years, flows, np.where(held, accrued, np.nan), prices, len(unquoted), warnings, day, foreign
     )
 
 

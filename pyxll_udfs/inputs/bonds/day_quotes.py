@@ -37,6 +37,7 @@ from pyxll_udfs.inputs.bonds.quote_values import (
 )
 from pyxll_udfs.inputs.bonds.row_terms import read_names, read_tickers
 from pyxll_udfs.inputs.bonds.swapped_columns import check_swapped_coupons, refuse_swapped_rates
+from pyxll_udfs.inputs.bonds.tenor_columns import tenor_currencies
 from pyxll_udfs.inputs.bonds.terms import (
     BOND_OPTIONS,
     BondTable,
@@ -46,6 +47,7 @@ from pyxll_udfs.inputs.bonds.terms import (
 )
 from pyxll_udfs.inputs.bonds.yields_and_prices import check_agreement, implied_settlement, price_role
 from pyxll_udfs.tables.histories import History, is_dated
+from pyxll_udfs.tables.instruments import CURRENCIES, PESOS, currency_of_market
 from pyxll_udfs.tables.reading import SHAPE_OPTIONS, read_history
 from pyxll_udfs.tables.records import NoHeaderError, Records
 from pyxll_udfs.tables.roles import is_sure
@@ -89,6 +91,8 @@ class QuotedBonds:
     accrued: Floats
     settle: date | None
     unit: str
+    currencies: tuple[str | None, ...]
+    """Of each row; None where nothing tells it."""
     warnings: tuple[str, ...] = ()
     table: BondTable | None = None
     quoted_dirty: bool = False
@@ -105,6 +109,17 @@ class QuotedBonds:
         return int(np.isnan(self.panel.prices).sum())
 
 
+def _currency(told: str | None, market: str | None, options: Options) -> str | None:
+    """The market tes is the weakest sign, since its arithmetic serves UVR bonds too."""
+    if market == "tes-uvr":
+        return "UVR"
+    if told not in (None, PESOS):
+        return told
+    if "currency" in options:
+        return options["currency"].choice(CURRENCIES, kind="currency")
+    return "CLP" if told and market == "chile" else currency_of_market(market) or told
+
+
 def _of_tenors(
     names: Sequence[str],
     years: Sequence[float],
@@ -112,10 +127,13 @@ def _of_tenors(
     rates: Floats,
     unit: str,
     settle: date | None,
+    told: Sequence[str | None],
     options: Options,
 ) -> QuotedBonds:
     panel = tenor_panel(names, years, kind, rates[None], options)
-    return QuotedBonds(panel, np.zeros(len(years)), settle, unit, par_yields=rates if kind == "par" else None)
+    currencies = tuple(_currency(own, None, options) for own in told)
+    par_yields = rates if kind == "par" else None
+    return QuotedBonds(panel, np.zeros(len(years)), settle, unit, currencies, par_yields=par_yields)
 
 
 def quotes_of_bonds(
@@ -136,8 +154,16 @@ def quotes_of_bonds(
         stray = stray_quotes(years, market_yields(panel), bonds.are_dated)
         doubts += stray_warning(bonds, stray[0])
         panel = replace(panel, prices=np.where(stray, np.nan, panel.prices))
+    currencies = tuple(_currency(terms.currency, terms.market, options) for terms in bonds.terms)
     return QuotedBonds(
-        panel, flows.accrued[0], settle, unit, bonds.warnings + doubts, bonds, kind == "dirty_price"
+        panel,
+        flows.accrued[0],
+        settle,
+        unit,
+        currencies,
+        bonds.warnings + doubts,
+        bonds,
+        kind == "dirty_price",
     )
 
 
@@ -160,10 +186,9 @@ def _rates_by_maturity(records: Records, settle: date | None, options: Options) 
         refuse_swapped_rates(records, np.array(years))
     values, unit = read_values([column], kind, options)
     later = np.flatnonzero(years).tolist()  # a table of discount factors may open with today's 1
-    names = read_names(records)
-    day = _of_tenors(
-        [names[i] for i in later], [years[i] for i in later], kind, values[later, 0], unit, settle, options
-    )
+    kept = records.taking(later)
+    names, told = read_names(kept), row_currencies([*kept.columns.values()])
+    day = _of_tenors(names, [years[i] for i in later], kind, values[later, 0], unit, settle, told, options)
     if role == "rate" and "quote" not in options:
         refuse_overlooked_prices(records, np.array(years), day.panel.prices[0] / 100)
     return day
@@ -242,7 +267,10 @@ def _of_history(history: History, terms: Arg, options: Options, settle: date | N
         options.notices.append(f"the quotes are those of {quoted_on}")
     if (bonds := data.bonds) is None:
         years = data.panel.times[0].max(axis=-1).tolist()
-        return _of_tenors(data.panel.names, years, data.kind, data.values[day], data.unit, settle, options)
+        told = [next(iter(tenor_currencies(history, data.panel.names)), None)] * len(years)
+        return _of_tenors(
+            data.panel.names, years, data.kind, data.values[day], data.unit, settle, told, options
+        )
     if data.stale[day].any():
         options.notices.append(
             f"{listed(np.array(bonds.names)[data.stale[day]])}: the quote is stale, so left out; "

@@ -16,6 +16,7 @@ from pyxll_udfs.cells.arguments import LONGEST_MATURITY, Arg
 from pyxll_udfs.cells.conventions import read_frequency
 from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.inputs.bonds.tickers import read_market, read_ticker
+from pyxll_udfs.inputs.units_of_account import UNIT_OPTIONS, read_unit_values
 
 TERM_OPTIONS = (
     Option("frequency", "Coupons a year, or a name such as semiannual. Default: 1, but 2 in Chile."),
@@ -29,6 +30,7 @@ TERM_OPTIONS = (
 HOLDING_OPTIONS = (
     Option("face", "The face amount held, in the bond's own unit. Default: 100."),
     Option("unit_value", "The day's UVR or UF, to turn amounts into pesos."),
+    *UNIT_OPTIONS,
 )
 DISTRESSED = Option("distressed", "yes accepts a yield or a price so extreme that it looks like a slip.")
 LAST_PERIOD = Option(
@@ -155,13 +157,33 @@ def read_dirty_price(
     return dirty
 
 
-def read_holding(bond: Bond, options: Options) -> float:
+def _pesos_per_unit(bond: Bond, ticker: Ticker | None, options: Options) -> float:
+    """From uvr= or uf=. A name that says pesos takes neither, so one formula serves a mixed list."""
+    if not (values := read_unit_values(options)):
+        return 1.0
+    given = options[next(iter(values)).lower()]
+    if "unit_value" in options:
+        raise given.error("unit_value gives the unit too. Keep one of the two options")
+    if ticker and ticker.currency in ("COP", "CLP") and bond.market != "tes-uvr":
+        return 1.0
+    if bond.market == "tes":
+        raise given.error("a peso TES has no UVR. Remove the option, or use the market tes-uvr")
+    if unit := {"tes-uvr": "UVR", "chile": "UF"}.get(bond.market) or (ticker and ticker.currency):
+        if unit not in values:
+            raise given.error(f"this market's unit is the {unit}. Give {unit.lower()}= instead")
+        return values[unit]
+    if len(values) > 1:
+        raise given.error("nothing tells whether the bond is in UVR or UF. Give its market, or only one unit")
+    return next(iter(values.values()))
+
+
+def read_holding(bond: Bond, maturity: Arg, options: Options) -> float:
     """What turns an amount per 100 of face into money."""
     if bond.market == "tes" and options["unit_value"].amount(1) != 1:
         raise options["unit_value"].error(
             "a peso TES has no UVR. Remove the option, or use the market tes-uvr"
         )
-    scale = 1 / FACE
+    scale = _pesos_per_unit(bond, read_ticker(maturity), options) / FACE
     for name, default in (("face", FACE), ("unit_value", 1.0)):
         amount = options[name].amount(default)
         if amount <= 0:

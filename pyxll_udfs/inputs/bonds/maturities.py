@@ -1,11 +1,13 @@
 """A column of maturities: dates, tickers, tenors, or bare numbers whose unit has to be settled."""
 
 from datetime import date
+from typing import Annotated
 
 import numpy as np
 
 from engine.arrays import Floats
-from pyxll_udfs.cells.arguments import Arg
+from pyxll_udfs.catalogue import Parameter
+from pyxll_udfs.cells.arguments import Arg, split_list
 from pyxll_udfs.cells.numbers import looks_like_number
 from pyxll_udfs.cells.options import Options
 from pyxll_udfs.cells.tenors import UNIT_YEARS, unit_in_header
@@ -13,6 +15,7 @@ from pyxll_udfs.inputs.bonds.tickers import read_ticker
 from pyxll_udfs.tables.columns import Column
 
 _USUAL_YEARS = 50
+MaturitiesArg = Annotated[Arg, Parameter("Years, or tenors such as 90D or 2Y.", "list")]
 MOST_MONTHS = 600
 
 
@@ -64,3 +67,10 @@ def read_maturities(column: Column, options: Options) -> list[float | date]:
         return cell.date() if cell.is_date() else cell.years()
 
     return [maturity(cell) for cell in cells]
+
+
+def spilled_maturities(maturities: Arg) -> Arg:
+    """Text such as `1, 2, 5` as a column. A range keeps its shape."""
+    if len(maturities.grid) == len(maturities.grid[0]) == 1 and isinstance(text := maturities.cell(), str):
+        return Arg(maturities.name, [[entry] for entry in split_list(text) or [text]], maturities.locale)
+    return maturities

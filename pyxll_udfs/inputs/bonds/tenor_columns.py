@@ -1,5 +1,7 @@
 """A history whose columns are maturities."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from engine.arrays import Floats
@@ -10,7 +12,7 @@ from pyxll_udfs.cells.tenors import UNIT_YEARS, tenor_in_header
 from pyxll_udfs.inputs.bonds.maturities import MOST_MONTHS
 from pyxll_udfs.tables.columns import Column
 from pyxll_udfs.tables.histories import History
-from pyxll_udfs.tables.instruments import currency_in_name
+from pyxll_udfs.tables.instruments import currency_in_name, distinct_currencies
 from pyxll_udfs.tables.roles import measure_of
 from pyxll_udfs.tables.selection import refuse_mixed_currencies, row_currencies
 
@@ -30,6 +32,11 @@ def _bare_tenor_unit(history: History, tenors: Floats, options: Options) -> floa
     return options["tenors"].pick(UNIT_YEARS, "years")
 
 
+def tenor_currencies(history: History, headers: Iterable[str]) -> set[str]:
+    told = row_currencies(history.listing.table.columns) if history.listing else []
+    return distinct_currencies([*told, *map(currency_in_name, headers)])
+
+
 def columns_of_tenors(history: History, options: Options) -> tuple[list[Column], list[float]]:
     years = {
         j: tenor_in_header(column.header)
@@ -47,8 +54,7 @@ def columns_of_tenors(history: History, options: Options) -> tuple[list[Column],
             "If they name bonds, give the bonds table"
         )
     columns = [history.columns[j] for j in chosen]
-    told = row_currencies(history.listing.table.columns) if history.listing else []
-    refuse_mixed_currencies([*told, *(currency_in_name(column.header) for column in columns)], history.source)
+    refuse_mixed_currencies([*tenor_currencies(history, [c.header for c in columns])], history.source)
     if unused := [c.header for c in history.numeric_columns() if not any(c is used for used in columns)]:
         options.notices.append(f"ignored columns that name no tenor: {listed(unused)}")
     if len(set(chosen.values())) < len(chosen):

@@ -37,6 +37,7 @@ _ALIASES = {
     "amount": "monto, valor, importe, payment, pago, liability, pasivo, flow, cash flow, flujo, obligación",
 }
 _BEYOND_CURVE = "beyond the curve's reach"
+_OTHER_CURRENCY = "not in the curve's currency"
 _LARGEST_AMOUNT = 1e20
 _CALENDAR_YEARS = range(1900, 2200)
 SUMMARY_ROWS = ("liabilities", "portfolio")
@@ -69,7 +70,7 @@ def read_candidates(argument: Arg, history: Arg, stored: StoredCurve, options: O
     doubts = [stored.beyond_reach(years) for years in priced.years]
     reached = np.array([doubt is None for doubt in doubts])
     # A history shows which bonds trade. A table lists those that the user can buy.
-    eligible = reached & (np.isfinite(panel.prices[0]) | (not history.given))
+    eligible = reached & ~priced.foreign & (np.isfinite(panel.prices[0]) | (not history.given))
     if not eligible.any():
         raise argument.error(f"no bond can be valued: {next(filter(None, doubts), 'none has a quote')}")
     times, amounts = panel.times[0, eligible], panel.amounts[0, eligible]
@@ -101,8 +102,8 @@ def read_candidates(argument: Arg, history: Arg, stored: StoredCurve, options: O
     }
     basis = bases.pop() if len(bases) == 1 else "ACT/365"
     status = [
-        OK if held else NOT_QUOTED if near else _BEYOND_CURVE
-        for held, near in zip(eligible, reached, strict=True)
+        OK if held else _OTHER_CURRENCY if foreign else NOT_QUOTED if near else _BEYOND_CURVE
+        for held, foreign, near in zip(eligible, priced.foreign, reached, strict=True)
     ]
     return Candidates(
         names, eligible, status, bonds, limits, priced.day.settle, basis, priced.missing, warnings
