@@ -1,4 +1,4 @@
-"""The overnight swap curve, and the policy moves that it prices."""
+"""The overnight swap curve."""
 
 from datetime import timedelta
 from typing import Annotated
