@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks.measure import Figure, faster, memory, seconds
 from engine.arrays import Days, Floats, Ints
-from engine.instruments.cdt_book import value_book
-from engine.instruments.cdts import cdts
+from engine.instruments.deposits.book import value_book
+from engine.instruments.deposits.terms import cdts
 from pyxll_udfs.catalogue import find
 from pyxll_udfs.cells.dates import to_serial
 from pyxll_udfs.cells.results import Rows

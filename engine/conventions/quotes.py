@@ -30,6 +30,7 @@ class Quote:
     name: str
     periods: float = math.inf
     simple_base: float | None = None
+    bases_a_year: int = 1
 
 
 _PERIODS = {"M": 12, "B": 6, "T": 4, "C": 3, "S": 2, "A": 1}
@@ -43,6 +44,7 @@ _OTHERS = [
     Quote("continuous"),
     Quote("simple360", simple_base=360.0),
     Quote("simple365", simple_base=365.0),
+    Quote("30-day", simple_base=30.0, bases_a_year=12),
 ]
 _ALIASES = {
     "annual": "EA",
@@ -58,6 +60,7 @@ _ALIASES = {
     "NADV": "daily",
     "continua": "continuous",
     "IBR": "simple360",
+    **dict.fromkeys(("30 days", "30 días", "30 dias", "30d", "base 30"), "30-day"),
     # "Nominal anual trimestre anticipado" is written NTA, NATA or just TA.
     **{prefix + quote.name[1:]: quote.name for quote in _NOMINAL for prefix in ("", "NA")},
 }

@@ -1,7 +1,7 @@
 """Price, yield and risk of known cash flows, for many instruments or settlement dates at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -65,12 +65,43 @@ def dirty_price_from_curve(
     flows: CashFlows, curve: DiscountCurve, margins: float | Floats = 0.0, *, additive: bool = False
 ) -> Floats:
     """Discounts at (1 + zero rate)(1 + margin) - 1, or at their sum if `additive`; all effective annual."""
-    factors, margin = curve(flows.times), flows.spread(margins)
+    margin = flows.spread(margins)
     if not additive:
+        factors = curve(flows.times)
         return flows.total(flows.amounts * factors * np.exp(-to_continuous(margin, "EA") * flows.times))
-    # A flow due now is not discounted, whatever rate it is given.
-    zero_rates = np.expm1(-np.log(factors) / np.where(flows.times > 0, flows.times, 1.0))
-    return flows.total(flows.amounts * np.exp(-to_continuous(zero_rates + margin, "EA") * flows.times))
+    rates = zero_rates(curve, flows.times) + margin
+    return flows.total(flows.amounts * np.exp(-to_continuous(rates, "EA") * flows.times))
+
+
+def margin_from_dirty_price(
+    flows: CashFlows, curve: DiscountCurve, prices: float | Floats, *, additive: bool = False
+) -> Floats:
+    """The inverse of `dirty_price_from_curve`: NaN for a missing price."""
+    discounted = replace(flows, amounts=flows.amounts * curve(flows.times))
+    margins = yield_from_dirty_price(discounted, prices)
+    if not additive:
+        return margins
+    zeros, wanted = zero_rates(curve, flows.times), ~np.isnan(margins)
+    with np.errstate(all="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            growth = 1 + zeros + flows.spread(margins)
+            values = flows.amounts * growth**-flows.times
+            price = flows.total(values)
+            gap = np.log(price / prices)
+            margins = margins + gap * price / flows.total(values * flows.times / growth)
+            if (np.abs(gap[wanted]) < _PRICE_TOLERANCE).all():
+                return margins
+    raise FitError("no margin over the curve gives this price; check the dates, and that it is per 100")
+
+
+def zero_rates(curve: DiscountCurve, times: Floats) -> Floats:
+    """Effective annual. A flow due now is not discounted, whatever rate it is given."""
+    return np.expm1(-np.log(curve(times)) / np.where(times > 0, times, 1.0))
+
+
+def shifted_curve(curve: DiscountCurve, shift: float) -> DiscountCurve:
+    """With every effective annual zero rate higher by `shift`."""
+    return lambda times: (1 + zero_rates(curve, times) + shift) ** -times
 
 
 def yield_from_dirty_price(flows: CashFlows, prices: float | Floats, compounding: str = "EA") -> Floats:

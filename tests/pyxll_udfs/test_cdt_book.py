@@ -85,7 +85,7 @@ def test_a_floater_without_spread_is_at_par_at_its_index_on_a_reset_date(index, 
     [
         ({"principal": "one million"}, "column 'principal': found 'one million'"),
         ({"principal": None}, "principal is missing"),
-        ({"principal": -5.0}, "above zero"),
+        ({"principal": 0.0}, "other than zero"),
         ({"maturity": "2026-02-30"}, "not a valid date"),
         ({"maturity": "2026-06-01"}, "has matured"),
         ({"issue": None}, "issue date is missing"),

@@ -1,1 +1,1 @@
-"""A book of CDTs."""
+"""One CDT or a book of them, and the fixings and curves that value them."""

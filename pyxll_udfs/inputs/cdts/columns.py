@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from engine.arrays import Days
 from engine.errors import InputError
-from engine.instruments.cdts import PositionError
+from engine.instruments.deposits.terms import PositionError
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.dates import order_hinted_by, plain_dates, read_dates
 from pyxll_udfs.cells.numbers import Numbers, read_numbers

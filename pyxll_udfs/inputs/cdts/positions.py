@@ -5,15 +5,16 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 
 from engine.arrays import Bools, Days, Floats
 from engine.conventions.daycounts import BASES
 from engine.errors import InputError
-from engine.instruments.cdt_coupons import INDICES
-from engine.instruments.cdts import AT_MATURITY, Cdts, PositionError, cdts
+from engine.instruments.bonds import FACE
+from engine.instruments.deposits.coupons import INDICES
+from engine.instruments.deposits.terms import AT_MATURITY, Cdts, PositionError, cdts
 from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.conventions import read_convention, read_frequency
@@ -21,6 +22,14 @@ from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.options import UNITS, Option, Options
 from pyxll_udfs.cells.sizes import MOST_CDT_PAYMENTS, check_size
 from pyxll_udfs.inputs.cdts.columns import BookColumn
+from pyxll_udfs.inputs.cdts.conventions import (
+    CONVENTION_OPTIONS,
+    CONVENTIONS,
+    PRICE_GIVEN,
+    PRINCIPAL_IN,
+    Convention,
+    is_clean,
+)
 from pyxll_udfs.tables.columns import read_rates
 from pyxll_udfs.tables.records import Records, read_records
 
@@ -29,8 +38,9 @@ T = TypeVar("T")
 PositionsArg = Annotated[
     Arg,
     Parameter(
-        "A table of name, principal, issue, maturity, rate (or spread), and yield or margin; optionally "
-        "frequency, quote, basis, index, index_rate, fixing. Headers may be in Spanish.",
+        "A table of name, principal, issue, maturity, rate (or spread), and yield, margin or price; "
+        "optionally frequency, quote, basis, index, index_rate, fixing, currency, timing. "
+        "Headers may be in Spanish.",
         "table",
     ),
 ]
@@ -44,6 +54,10 @@ POSITION_OPTIONS = (
     Option(
         "basis", "Day count of the interest, for rows without one. Default: ACT/365, but ACT/360 for IBR."
     ),
+    Option("quote", "How a fixed rate is quoted, for rows that do not say: EA, 30-day, pdbc and so on."),
+    *CONVENTION_OPTIONS,
+    PRINCIPAL_IN.option,
+    PRICE_GIVEN,
     UNITS,
 )
 _ALIASES = {
@@ -62,12 +76,18 @@ _ALIASES = {
     "fixing": "fijación, índice fijado, índice previo",
     "yield": "tir, ytm, rendimiento, tasa de valoración, tasa de mercado, tasa de descuento, market yield",
     "margin": "margen, margen de valoración",
+    "price": "precio",
+    "dirty_price": "precio sucio",
+    "clean_price": "precio limpio",
+    **{own.option.name: own.headers for own in (*CONVENTIONS.values(), PRINCIPAL_IN)},
 }
 _RATES = ("rate", "spread", "index_rate", "fixing", "yield", "margin")
 _TELLTALES = {
     "frequency": re.compile("mensual|(bi|tri|cuatri|se)mestral|anual|(bi)?monthly|quarterly|(semi)?annual"),
-    "index": re.compile(r"ibr(\d+m)?|dtf|ipc"),
-    "quote": re.compile("na?[mbtcs][va]|[mts]v"),
+    "index": re.compile(r"ibr(\d+m|on|overnight|comp\w+)?|dtf|ipc"),
+    "currency": re.compile("uvr|uf|clp|clf"),
+    "timing": re.compile("anticipad[oa]s?|(in)?advance"),
+    "quote": re.compile("na?[mbtcs][va]|[mts]v|30day|pdbc"),
     "basis": re.compile("30e?360|act360|nl365|actact"),
 }
 _MOST_RETRIES = 30
@@ -79,12 +99,17 @@ _DECIMAL_READ_AS_PERCENT = 0.004
 
 @dataclass(frozen=True)
 class Positions:
-    """NaN is a yield or a margin that is not given."""
+    """NaN is a yield, margin or price that is not given. Yields are as each row quotes them."""
 
     terms: Cdts
     principal: Floats
     yields: Floats
     margins: Floats
+    has_own_margin: Bools
+    prices: Floats
+    prices_are_clean: bool
+    in_pesos: Bools
+    """Whether the principal of a deposit in UVR or UF is the pesos deposited."""
     no_frequency: Bools
     warnings: tuple[str, ...]
 
@@ -144,9 +169,9 @@ class PositionTable:
         floating = np.broadcast_to(self._each("index", _is_floating, False), len(self))
         stated = _rate_or_spread(rates["rate"], rates["spread"], floating)
         # Exports fill the columns that do not apply with zeros.
-        index_rate, fixing = (
-            np.where(~floating & (rates[name] == 0), np.nan, rates[name]) for name in ("index_rate", "fixing")
-        )
+        index_rate = np.where(~floating & (rates["index_rate"] == 0), np.nan, rates["index_rate"])
+        is_set = np.broadcast_to(self._each("index", _has_one_fixing, False), len(self))
+        fixing = np.where(~is_set & (rates["fixing"] == 0), np.nan, rates["fixing"])
         usual = read_frequency(options["frequency"]) if "frequency" in options else _NO_FREQUENCY
         frequency = np.broadcast_to(self._each("frequency", read_frequency, usual), len(self))
         basis = read_convention(options["basis"], BASES) if "basis" in options else ""
@@ -159,13 +184,18 @@ class PositionTable:
             stated,
             frequency=np.where(frequency == _NO_FREQUENCY, AT_MATURITY, frequency),
             basis=self._each("basis", Arg.text, basis),
-            quote=self._each("quote", Arg.text, ""),
+            quote=self._quotes(options["quote"].text(""), floating),
             index=index,
             index_rate=index_rate,
             fixing=fixing,
+            **{name: self._convention(convention, options) for name, convention in CONVENTIONS.items()},
         )
         if unit == "percent" and "units" not in options:
-            whole_rates = np.array([np.where(floating, np.nan, stated), rates["yield"], index_rate, fixing])
+            # A real rate may be that low, and so may one for 30 days.
+            low_rate = floating | terms.where(lambda rule: rule.is_real or rule.quote == "30-day")
+            low_yield = terms.where(lambda rule: rule.is_real or rule.yield_quote == "30-day")
+            whole_rates = np.array([stated, rates["yield"], index_rate, fixing])
+            whole_rates[0, low_rate] = whole_rates[1, low_yield] = np.nan
             _refuse(
                 ((whole_rates > 0) & (whole_rates < _DECIMAL_READ_AS_PERCENT)).sum(axis=0) > 0,
                 "the book is read in percent, but a rate, yield or index here is below 0.4%, like a decimal. "
@@ -174,7 +204,39 @@ class PositionTable:
         terms, warnings = _with_todays_indices(terms, options)
         warnings += self._overlooked_columns(options)
         margins = np.where(np.isnan(rates["margin"]), options["margin"].rate(np.nan), rates["margin"])
-        return Positions(terms, principal, rates["yield"], margins, frequency == _NO_FREQUENCY, warnings)
+        prices, are_clean = self._prices(options)
+        in_pesos = np.broadcast_to(self._convention(PRINCIPAL_IN, options), len(self))
+        return Positions(
+            terms,
+            principal,
+            rates["yield"],
+            margins,
+            np.abs(rates["margin"]) > 0,
+            prices,
+            are_clean,
+            in_pesos,
+            frequency == _NO_FREQUENCY,
+            warnings,
+        )
+
+    def _convention(self, convention: Convention, options: Options) -> Any:
+        return self._each(convention.option.name, convention.read, convention.usual(options))
+
+    def _quotes(self, usual: str, floating: Bools) -> str | list[str]:
+        """The option is for fixed rates: a spread has its index's own quote."""
+        quotes = self._each("quote", Arg.text, "")
+        if not usual:
+            return quotes
+        filled: list[str] = np.where((np.asarray(quotes) == "") & ~floating, usual, quotes).tolist()
+        return filled
+
+    def _prices(self, options: Options) -> tuple[Floats, bool]:
+        """Per 100, and whether they are clean."""
+        for name, clean in (("dirty_price", False), ("clean_price", True), ("price", is_clean(options))):
+            if name in self.columns and self.columns[name].kind == "numbers":
+                values, has_percent_sign = self.columns[name].numbers()
+                return np.where(values == 0, np.nan, values) * np.where(has_percent_sign, FACE, 1), clean
+        return np.full(len(self), np.nan), False
 
     def _overlooked_columns(self, options: Options) -> tuple[str, ...]:
         """Terms under a header that is not known would otherwise give way to the default in silence."""
@@ -214,6 +276,10 @@ def _refuse(faulty: Bools, reason: str) -> None:
 
 def _is_floating(index: Arg) -> bool:
     return INDICES[index.text()] is not None
+
+
+def _has_one_fixing(index: Arg) -> bool:
+    return (found := INDICES[index.text()]) is not None and not found.is_overnight
 
 
 def _rate_or_spread(rate: Floats, spread: Floats, floating: Bools) -> Floats:

@@ -5,8 +5,8 @@ import pytest
 import QuantLib as ql
 from numpy.testing import assert_allclose
 
-from engine.instruments.cdt_book import value_book
-from engine.instruments.cdts import cdts
+from engine.instruments.deposits.book import value_book
+from engine.instruments.deposits.terms import cdts
 
 SETTLE, STEP = "2026-06-01", 1e-6
 PRINCIPAL = np.array([1e6, 2e6, 3e6, 4e6])

@@ -3,8 +3,8 @@ import pytest
 import QuantLib as ql
 
 from engine.errors import InputError
-from engine.instruments.cdt_flows import cdt_flows
-from engine.instruments.cdts import cdts
+from engine.instruments.deposits.flows import cdt_flows
+from engine.instruments.deposits.terms import cdts
 from engine.instruments.discounting import (
     dirty_price_from_curve,
     dirty_price_from_yield,

@@ -4,15 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Bools, Days, Floats, Ints
-from engine.conventions.dates import Dates, as_days
+from engine.conventions.dates import Dates, actual_days, as_days
+from engine.conventions.quotes import QUOTES
 from engine.errors import InputError
 from engine.instruments.bonds import FREQUENCIES
-from engine.instruments.cdt_coupons import CouponRule, Index, coupon_rule
+from engine.instruments.deposits.coupons import CouponRule, Index, coupon_rule
+from engine.instruments.deposits.fixings import TERM_MONTHS
 
 AT_MATURITY = 0
+_TENOR_SLACK_MONTHS = 0.25
+_HIGHEST_30_DAY_RATE = 0.02
 
 
 class PositionError(InputError):
@@ -43,9 +47,31 @@ class Cdts:
     def __len__(self) -> int:
         return len(self.issue)
 
+    def where(self, wanted: Callable[[CouponRule], object]) -> Bools:
+        """The positions whose rule is `wanted`."""
+        return np.array([bool(wanted(rule)) for rule in self.rules], bool)[self.rule]
+
     def paying(self, wanted: Callable[[Index], bool]) -> Bools:
         """The floaters whose index is `wanted`."""
-        return np.array([bool(rule.index and wanted(rule.index)) for rule in self.rules], bool)[self.rule]
+        return self.where(lambda rule: rule.index and wanted(rule.index))
+
+    def currencies(self) -> NDArray[np.str_]:
+        return np.array([rule.currency for rule in self.rules])[self.rule]
+
+    def series(self) -> NDArray[np.str_]:
+        """The fixings that each position reads, or ''. A term IBR has the tenor of the coupon period."""
+        named = [rule.index.series if rule.index else rule.currency * rule.is_real for rule in self.rules]
+        series = np.array(named, "U3")[self.rule]
+        by_period = self.paying(lambda index: index.name == "IBR" and not index.series)
+        life = actual_days(self.issue, self.maturity) * 12 / 365
+        months = np.where(self.frequency == AT_MATURITY, life, 12 / np.maximum(self.frequency, 1))
+        for tenor in TERM_MONTHS:
+            series[by_period & (np.abs(months - tenor) < _TENOR_SLACK_MONTHS)] = f"{tenor}M"
+        return series
+
+    def yearly_rate(self) -> Floats:
+        """The stated rate, with one for 30 days taken twelve times."""
+        return self.rate * np.array([QUOTES[rule.quote].bases_a_year for rule in self.rules])[self.rule]
 
     def refuse(self, faulty: Bools, reason: Callable[[int], str]) -> None:
         """Raises for the faulty positions, and names the first."""
@@ -64,21 +90,42 @@ def cdts(
     index: str | Sequence[str] = "",
     index_rate: ArrayLike = np.nan,
     fixing: ArrayLike = np.nan,
+    currency: str | Sequence[str] = "",
+    timing: str | Sequence[str] = "",
+    yield_quote: str | Sequence[str] = "",
+    spread_type: str | Sequence[str] = "",
+    lookback: ArrayLike = 0,
+    fixing_lag: ArrayLike = 1,
     names: Sequence[str] | None = None,
 ) -> Cdts:
     """Checked terms. Each is one value for all positions, or one for each; '' and NaN mean not given.
 
     `frequency` is payments a year, or 0 for interest at maturity. With an `index`, `rate` is the spread,
     `fixing` the index as set for the running period, and `index_rate` today's, both as published.
+    `lookback` (compounded IBR) and `fixing_lag` (term IBR) are in business days.
     """
-    issued, due, payments, rates, todays, fixings, *spelt = np.broadcast_arrays(
+    conventions = {
+        "frequency": frequency,
+        "index": index,
+        "quote": quote,
+        "basis": basis,
+        "currency": currency,
+        "timing": timing,
+        "yield_quote": yield_quote,
+        "spread_type": spread_type,
+        "lookback": lookback,
+        "fixing_lag": fixing_lag,
+    }
+    issued, due, rates, todays, fixings, *spelt = np.broadcast_arrays(
         np.atleast_1d(as_days(issue)),
         as_days(maturity),
-        np.asarray(frequency),
         *(np.asarray(column, float) for column in (rate, index_rate, fixing)),
-        *(np.asarray(column, str) for column in (index, quote, basis)),
+        *map(np.asarray, conventions.values()),
     )
-    rule, rules = _coupon_rules([*spelt, payments], names)
+    payments = spelt[0]
+    rule, rules = _coupon_rules(dict(zip(conventions, spelt, strict=True)), names)
+    # Discount paper pays its face, whatever rate it was sold at.
+    rates = np.where(np.array([own.is_discount for own in rules], bool)[rule] & np.isnan(rates), 0.0, rates)
     book = Cdts(
         issued, due, rates, np.nan_to_num(payments).astype(np.int64), todays, fixings, rule, rules, names
     )
@@ -99,22 +146,33 @@ def cdts(
             "index_rate and fixing apply only to a floating rate; also give the index (ibr, dtf or ipc)"
         ),
     )
+    book.refuse(
+        book.paying(lambda index: index.is_overnight) & ~np.isnan(fixings),
+        lambda _: "compounded IBR has no single fixing; leave it out, and give the daily rates as fixings",
+    )
+    book.refuse(
+        book.where(lambda rule: rule.quote == "30-day") & (rates > _HIGHEST_30_DAY_RATE),
+        lambda i: (
+            f"a rate of {rates[i]:.2%} for 30 days is too large; check its unit, or give the quote "
+            "simple360 if it is for a year"
+        ),
+    )
     return book
 
 
 def _coupon_rules(
-    columns: list[np.ndarray], names: Sequence[str] | None
+    columns: dict[str, np.ndarray], names: Sequence[str] | None
 ) -> tuple[Ints, tuple[CouponRule, ...]]:
     """A book has few distinct conventions, so each is looked up once and priced as a group."""
-    rule = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
-        if (column != column[:1]).any():
+    rule = np.zeros(len(columns["index"]), np.int64)
+    for column in columns.values():
+        if column.strides[0] and (column != column[:1]).any():
             spellings, spelling = np.unique(column, return_inverse=True)
             rule = np.unique(rule * len(spellings) + spelling, return_inverse=True)[1]
     rules, problems = [], {}
     for number, first in enumerate(np.unique(rule, return_index=True)[1]):
         try:
-            rules.append(coupon_rule(*(column[first].item() for column in columns)))
+            rules.append(coupon_rule(**{name: column[first].item() for name, column in columns.items()}))
         except InputError as error:
             problems[number] = str(error)
     if problems:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Floats
-from engine.instruments.cdt_flows import CdtFlows
+from engine.instruments.deposits.coupons import CouponRule
+from engine.instruments.deposits.flows import CdtFlows
 from engine.instruments.discounting import CashFlows
 
 WITHHOLDING = 0.04
@@ -19,6 +20,11 @@ class AfterTax:
     withholding: Floats
     tax: Floats
     cash: CashFlows
+
+
+def usual_withholding(rule: CouponRule) -> float:
+    """The 4% is Colombia's."""
+    return 0.0 if rule.currency in ("CLP", "UF") else WITHHOLDING
 
 
 def after_tax(
