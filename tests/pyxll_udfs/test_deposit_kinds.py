@@ -264,3 +264,9 @@ def test_the_samples_value_near_par_without_a_doubt(name, arguments):
     assert [row["warning"] for row in (*rows, total)] == [""] * (len(rows) + 1)
     assert all(98 < 100 * (row["value"] - row["accrued"]) / row["principal"] < 102 for row in rows)
     assert total["value"] == approx(sum(row["value"] for row in rows))
+
+
+@pytest.mark.parametrize(("options", "cure"), [("uvr=417", "currency="), ("lookback=2", "ibr-compounded")])
+def test_an_option_that_points_to_a_forgotten_term_is_refused(options, cure):
+    with pytest.raises(InputError, match=cure):
+        interest(100, "5%", *JUNE, options)

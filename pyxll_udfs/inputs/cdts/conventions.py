@@ -28,13 +28,13 @@ _read_lag = partial(Arg.integer, low=0, high=LONGEST_LAG)
 _EACH = (
     Convention(
         Option("currency", "COP, CLP or USD; or UVR or UF, for a real rate on a principal in that unit."),
-        "moneda, divisa, ccy, unidad, reajuste",
+        "moneda, divisa, ccy, reajuste",
         partial(read_convention, conventions=CURRENCIES),
         "",
     ),
     Convention(
         Option("timing", "arrears (default), or advance: interest is paid at the start of each period."),
-        "modalidad de pago, momento de pago, vencido o anticipado",
+        "momento de pago, vencido o anticipado",
         partial(read_convention, conventions=IN_ADVANCE),
         "",
     ),

@@ -69,6 +69,9 @@ class Market:
 
 
 def read_market(options: Options, history: Arg, curve: Arg = OMITTED, projection: Arg = OMITTED) -> Market:
+    history.pass_on_failure()
+    if len(history.grid) == len(history.grid[0]) == 1 and history.cell() is not None:
+        raise history.error("found one value. Give a table of dates and values, or use fixing=, uvr= or uf=")
     discounting, projecting = (read_curve(given) if given.given else None for given in (curve, projection))
     return Market(discounting, projecting, history, options)
 

@@ -154,4 +154,15 @@ def read_deposit(settle: Arg, issue: Arg, maturity: Arg, rate: Arg, market: Mark
         fixing=options["fixing"].rate(math.nan),
         **{name: convention.usual(options) for name, convention in CONVENTIONS.items()},
     )
+    _refuse_idle_options(terms.rules[0], options)
     return Deposit(terms, settle.date(), market)
+
+
+def _refuse_idle_options(rule: CouponRule, options: Options) -> None:
+    """Each suggests a term that was forgotten, without which the result is another deposit's."""
+    for name in ("lookback", "spread_type"):
+        if name in options and not (rule.index and rule.index.is_overnight):
+            raise options[name].error("it applies only to compounded IBR. Add index=ibr-compounded")
+    for name in ("uvr", "uf", "principal_in"):
+        if name in options and not rule.is_real:
+            raise options[name].error("it applies only to a deposit in UVR or UF. Add currency=")
