@@ -4,20 +4,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
-from engine.conventions.calendars import CALENDARS
 from engine.errors import ShortHistoryError
 from engine.shortrate.forecasting.auto import AUTO
 from engine.shortrate.forecasting.cdt import (
-    DEFAULT_ROLLOVER,
     MAX_DAYS,
-    Rollover,
     model_prices,
     realised_prices,
 )
 from engine.shortrate.forecasting.filtered import PastErrors
+from engine.shortrate.forecasting.forwards import Forwards
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.labels import words
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, table
 from pyxll_udfs.cells.sizes import MOST_OBSERVATIONS
@@ -30,54 +27,21 @@ from pyxll_udfs.inputs.rate_models import (
     read_forecaster,
     read_simulation,
 )
-from pyxll_udfs.inputs.series import Series, SeriesArg, read_series
+from pyxll_udfs.inputs.rollover import (
+    FEWEST_DAILY_PERIODS,
+    ROLLOVER_OPTIONS,
+    CentreArg,
+    read_centre,
+    read_nominal_curve,
+    read_rollover,
+)
+from pyxll_udfs.inputs.series import SeriesArg, read_series
 
-FEWEST_DAILY_PERIODS = 200
-FEWEST_CALENDAR_PERIODS = 360
 _OPTIONS = (
     Option("spread", "A credit and term premium over the overnight rate, effective annual: 0.5% or 50bp."),
-    Option(
-        "quote",
-        "How the series is quoted: EA, or for example IBR for nominal ACT/360. Default: as its header "
-        "says, or EA.",
-    ),
-    Option("settle", "The pricing date, when the last rate applies. Default: the series' last date."),
-    Option("calendar", f"The business days ahead: {', '.join(CALENDARS.names)}. Default colombia."),
+    *ROLLOVER_OPTIONS,
     Option("holdout", "Leave out this many last observations, and add the price that they gave."),
 )
-
-
-def _quote(history: Series, options: Options) -> str:
-    """The option, or else what the column's header says."""
-    if "quote" in options:
-        return options["quote"].text()
-    said = set(words(history.header))
-    if said & {"efectiva", "effective", "ea"} or not said & {"nominal", "ibr"}:
-        return DEFAULT_ROLLOVER.quote
-    if "ibr" not in said:
-        raise options["quote"].error(
-            f"'{history.header}' is nominal. Say how, as in quote=IBR (ACT/360), or add quote=EA"
-        )
-    if "nominal" not in said:
-        options.notices.append(
-            f"'{history.header}' was taken as effective annual: if it is nominal, add quote=IBR"
-        )
-        return DEFAULT_ROLLOVER.quote
-    options.notices.append(f"'{history.header}' was taken as nominal ACT/360; quote= says otherwise")
-    return "IBR"
-
-
-def _rollover(history: Series, options: Options) -> Rollover:
-    settle = options["settle"].date() if "settle" in options else history.last_date
-    if settle is None and "calendar" in options:
-        raise options["calendar"].error("the series has no dates. Add the option settle=")
-    return Rollover(
-        settle,
-        options["calendar"].text(DEFAULT_ROLLOVER.calendar),
-        _quote(history, options),
-        options["spread"].rate(DEFAULT_ROLLOVER.spread),
-        every_day=history.periods >= FEWEST_CALENDAR_PERIODS,
-    )
 
 
 @table_function(
@@ -90,12 +54,16 @@ def rd_cdt_model_price(
     days: Annotated[Arg, Parameter("Calendar days to maturity: one number or several.", "list")],
     model: ForecasterArg = OMITTED,
     options: Options = NO_OPTIONS,
+    curve: CentreArg = OMITTED,
 ) -> Rows:
     """Prices a CDT that pays 100 at maturity by compounding the forecast overnight rate day by day.
 
     rate is the price's effective annual yield; low and high bound the price. Banks' CDTs usually trade below
     this price, since they pay a credit and term premium: add it with spread=. With holdout=, realised_price
     is empty for a term that outlasts the observations left out. model and reason say what auto chose.
+
+    With a curve, price is 100 times its discount factor, less the spread's effect, and the model gives only
+    the band. A curve later than the series sets the pricing date. A last column, centre, names the curve.
     """
     terms = [term.integer(low=1, high=MAX_DAYS) for term in days.items(MAX_DAYS)]
     history, simulation = read_series(series, options), read_simulation(options)
@@ -108,10 +76,22 @@ def rd_cdt_model_price(
         )
     count = len(history.values) - holdout
     known = replace(history, keys=history.keys[:count], values=history.values[:count])
-    rollover = _rollover(known, options)
+    stored = read_nominal_curve(curve)
+    rollover = replace(read_rollover(known, options, stored), spread=options["spread"].rate(0.0))
+    centre = read_centre(curve, stored, known, rollover, max(terms), options) if stored else None
+    if stored and centre and centre.forwards.age < 0:
+        if holdout or "settle" in options:
+            raise curve.error(
+                f"the curve is of {stored.settle}, after the pricing date {rollover.settle}. Give that day's"
+            )
+        rollover, centre = (
+            replace(rollover, settle=stored.settle),
+            replace(centre, forwards=Forwards(stored.curve)),
+        )
+        options.notices.append(f"the days count from {stored.settle}")
     chosen, reason = read_forecaster(known, model.choice(FORECASTERS, AUTO, kind="model"), options)
     errors = partial(PastErrors.of, chosen, known.periods) if is_filtered(options) else None
-    result = model_prices(chosen, terms, rollover, simulation, errors)
+    result = model_prices(chosen, terms, rollover, simulation, errors, centre.forwards if centre else None)
     columns: dict[str, Any] = {
         "days": terms,
         "price": result.prices,
@@ -126,5 +106,5 @@ def rd_cdt_model_price(
         columns,
         warnings=result.warnings,
         missing=history.missing,
-        facts={"model": chosen.name, "reason": reason},
+        facts={"model": chosen.name, "reason": reason} | ({"centre": centre.statement} if centre else {}),
     )

@@ -28,6 +28,7 @@ from pyxll_udfs.inputs.rate_models import (
     read_rates_or_returns,
     read_simulation,
 )
+from pyxll_udfs.inputs.rollover import PATH_OPTIONS, CentreArg, read_forward_path
 from pyxll_udfs.inputs.series import Series, SeriesArg
 
 AnyModelArg = Annotated[
@@ -136,13 +137,14 @@ def rd_vol_path(series: SeriesArg, model: AnyModelArg = OMITTED, options: Option
 @table_function(
     "Volatility",
     example=("colombia_interbank.csv", 20, "egarch"),
-    options=(*MODEL_OPTIONS, INPUT, *SIMULATION_OPTIONS, LEAD_IN),
+    options=(*MODEL_OPTIONS, INPUT, *SIMULATION_OPTIONS, LEAD_IN, *PATH_OPTIONS),
 )
 def rd_vol_forecast(
     series: SeriesArg,
     horizon: Annotated[Arg, Parameter(f"Observations ahead, up to {MAX_HORIZON}.")],
     model: ForecasterArg = OMITTED,
     options: Options = NO_OPTIONS,
+    curve: CentreArg = OMITTED,
 ) -> Rows:
     """Forecasts a short rate, with a band, and the volatility of its changes for each period ahead.
 
@@ -150,14 +152,17 @@ def rd_vol_forecast(
     that times the root of the periods in a year. model and reason say what auto chose: egarch, unless
     the series moves in steps or its own past shows egarch to forecast badly. RD_FORECAST_SCORE gives the
     record.
+
+    With a curve, rate is its forward for that day, quoted as the series is; the model gives only the band and
+    the volatility. A last column, centre, then names the curve and the quote.
     """
     steps, simulation = horizon.integer(low=1, high=MAX_HORIZON), read_simulation(options)
     history, chosen, reason = _read_model(series, model, AUTO, options)
     # The filter's floor under the volatility is in basis points, so it suits only rates.
     filters = is_filtered(options) and history.unit != "none"
-    forecast = forecast_rate(
-        chosen, steps, simulation, PastErrors.of(chosen, history.periods, steps) if filters else None
-    )
+    errors = PastErrors.of(chosen, history.periods, steps) if filters else None
+    path, centre = read_forward_path(curve, history, steps, options)
+    forecast = forecast_rate(chosen, steps, simulation, errors, path)
     past = _past_volatilities(chosen)
     past = past[max(len(past) - read_lead_in(options), 0) :]
     rates, volatilities = (
@@ -176,5 +181,5 @@ def rd_vol_forecast(
         columns,
         warnings=forecast.warnings,
         missing=history.missing,
-        facts={"model": chosen.name, "reason": reason},
+        facts={"model": chosen.name, "reason": reason, **centre},
     )

@@ -13,6 +13,7 @@ from engine.conventions.dates import actual_days, as_days
 from engine.conventions.quotes import DAYS_PER_YEAR, from_continuous, to_continuous
 from engine.errors import InputError
 from engine.shortrate.forecasting.filtered import PastErrors
+from engine.shortrate.forecasting.forwards import Forwards
 from engine.shortrate.forecasting.rate_models import FittedModel, RateModel
 from engine.shortrate.forecasting.simulation import DEFAULT_SIMULATION, Simulation, floor_of
 
@@ -37,12 +38,16 @@ class Rollover:
     every_day: bool = False
     """For a series that has a rate for weekends and holidays too."""
 
+    def next_fixings(self, count: int) -> Ints:
+        """Days from `settle` to itself and to the next `count` fixings."""
+        if self.every_day:
+            return np.arange(count + 1)
+        start, calendar = (self.settle, self.calendar) if self.settle else (_A_WEDNESDAY, "weekends")
+        return actual_days(as_days(start), add_business_days(start, np.arange(count + 1), calendar))
+
     def fixing_days(self, term: int) -> Ints:
         """Days from `settle` to each fixing, ending with the first on or after `term`."""
-        if self.every_day:
-            return np.arange(term + 1)
-        start, calendar = (self.settle, self.calendar) if self.settle else (_A_WEDNESDAY, "weekends")
-        days = actual_days(as_days(start), add_business_days(start, np.arange(term + 1), calendar))
+        days = self.next_fixings(term)
         return days[: np.searchsorted(days, term) + 1]
 
 
@@ -68,8 +73,12 @@ def model_prices(
     rollover: Rollover = DEFAULT_ROLLOVER,
     simulation: Simulation = DEFAULT_SIMULATION,
     errors_up_to: Callable[[int], PastErrors] | None = None,
+    forwards: Forwards | None = None,
 ) -> CdtPrices:
-    """The mean over simulated paths of 100 discounted night by night. Past errors make the band filtered."""
+    """The mean over simulated paths of 100 discounted night by night. Past errors make the band filtered.
+
+    With `forwards`, every path's continuous rates move by what makes that mean the curve's discount factor.
+    """
     if isinstance(model, FittedModel) and model.fit.sample.is_returns:
         raise InputError("a CDT is priced from a series of overnight rates, not of returns")
     fixings, today = _fixing_days(days, rollover), model.rates[-1:]
@@ -95,9 +104,16 @@ def model_prices(
             )
             summaries[term] = (mean, *np.minimum(np.exp(band), max(prices[1], mean)))
     prices, low, high = np.array([summaries[term] for term in days]).T
+    if forwards:
+        terms = np.array(days)
+        at_zero = FACE * (1 + rollover.spread) ** (-terms / DAYS_PER_YEAR)
+        centred = at_zero * forwards.discount(terms)
+        prices, low, high = centred, low * (centred / prices), high * (centred / prices)
+        if floor_of(model.rates)[-1] == 0:
+            high = np.minimum(high, np.maximum(at_zero, prices))
     rates = from_continuous(np.log(FACE / prices) * DAYS_PER_YEAR / np.array(days), "EA")
     warnings = model.warnings
-    if max(days) > USEFUL_DAYS:
+    if max(days) > USEFUL_DAYS and not forwards:
         warnings += ("beyond three months the overnight forecast is a weak guide to a CDT's price",)
     return CdtPrices(prices, rates, low, high, warnings)
 

@@ -7,6 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.shortrate.estimation.fit import VolatilityFit
 from engine.shortrate.forecasting.filtered import PastErrors
+from engine.shortrate.forecasting.forwards import ForwardPath
 from engine.shortrate.forecasting.rate_models import FittedModel, RateModel
 from engine.shortrate.forecasting.simulation import (
     DEFAULT_SIMULATION,
@@ -39,8 +40,12 @@ def forecast_rate(
     horizon: int,
     simulation: Simulation = DEFAULT_SIMULATION,
     errors: PastErrors | None = None,
+    path: ForwardPath | None = None,
 ) -> RateForecast:
-    """With `errors` the band is filtered, and without them it is that of the model's paths."""
+    """With `errors` the band is filtered, and without them it is that of the model's paths.
+
+    A curve's `path` takes the place of the model's expected rates, and the paths move with it.
+    """
     fit = model.fit if isinstance(model, FittedModel) else None
     rates = (
         expected_rates(fit, horizon) if fit else model.expected(np.array([len(model.rates) - 1]), horizon)[0]
@@ -57,6 +62,9 @@ def forecast_rate(
             bands[step] = errors.band(
                 errors.scaled[:, step], step + 1, centre, bands[step], simulation.confidence
             )
+    if path:
+        bands, rates = path.moved(bands, rates), path.rates
+    if errors or (path and not fit):
         bands[:, 0] = np.maximum(bands[:, 0], np.minimum(floor_of(model.rates)[-1], rates))
 
     warnings = model.warnings
