@@ -1,7 +1,7 @@
 """Business days in Colombia, Chile or New York, or with weekends only."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from engine.errors import InputError
 _FIRST_YEAR, _LAST_YEAR = 1915, 2100
 # Fewer than any year has, so that the holidays loaded always reach past the last step.
 _BUSINESS_DAYS_PER_YEAR = 230
+_YEAR_WITHOUT_CLOSURES = 2023
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,8 @@ class Calendar:
     categories: tuple[str, ...] = ("public",)
     closes_at_year_end: bool = False
     """Whether the year's last weekday is a holiday too."""
-    sundays_to_monday: bool = False
-    """The Federal Reserve's rule, in place of the country's: a holiday on a Saturday is not made up."""
+    federal_reserve: bool = False
+    """The Fed makes up no holiday that falls on a Saturday, and ignores the government's one-off closures."""
 
 
 CALENDARS = NameTable(
@@ -35,7 +36,7 @@ CALENDARS = NameTable(
         "chile": Calendar("CL", ("public", "bank")),  # the "bank" category is 31 December
         "weekends": Calendar(),
         "colombia-market": Calendar("CO", closes_at_year_end=True),  # the days on which IBR is fixed
-        "new-york": Calendar("US", ("government",), sundays_to_monday=True),
+        "new-york": Calendar("US", ("government",), federal_reserve=True),
     },
     {"CO": "colombia", "CL": "chile", "none": "weekends"},
 )
@@ -102,14 +103,17 @@ def _years_covered(days: Days, calendar: Calendar) -> range:
 def _holidays_in(year: int, calendar: Calendar) -> Days:
     from holidays import country_holidays
 
-    found = country_holidays(
+    listed = partial(
+        country_holidays,
         str(calendar.country),
-        years=year,
         categories=calendar.categories,
-        observed=not calendar.sundays_to_monday,
+        observed=not calendar.federal_reserve,
     )
+    found = listed(years=year)
     days = np.array(sorted(found), dtype="datetime64[D]")
-    if calendar.sundays_to_monday:
+    if calendar.federal_reserve:
+        yearly = set(listed(years=_YEAR_WITHOUT_CLOSURES).values())
+        days = days[[not yearly.isdisjoint(found.get_list(day)) for day in sorted(found)]]
         days = days + np.is_busday(days, weekmask="Sun").astype(np.int64)
     if calendar.closes_at_year_end:
         days = np.append(days, np.busday_offset(np.datetime64(f"{year}-12-31"), 0, roll="backward"))

@@ -17,7 +17,7 @@ from engine.conventions.dates import actual_days, as_days
 from engine.curves.curve import Curve
 from engine.swaps.markets import YEAR_DAYS, SwapTerms
 
-QUOTE_NOISE = 0.0001
+QUOTE_NOISE = 0.00005  # swaps are quoted to half a basis point
 _USUAL_MOVE = 0.004
 _PERSISTENCE = 0.8  # the correlation of one meeting's move with the next one's
 _UNKNOWN_RATE = 0.1

@@ -6,13 +6,27 @@ from typing import Annotated
 import numpy as np
 
 from engine.errors import InputError
-from engine.swaps.bootstrap import QuoteError, bootstrap
+from engine.swaps.bootstrap import QuoteError, SwapCurve, bootstrap
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.options import NO_OPTIONS, Options
 from pyxll_udfs.cells.results import Rows, table
-from pyxll_udfs.inputs.swaps.quotes import QUOTE_OPTIONS, read_swap_quotes
+from pyxll_udfs.inputs.swaps.quotes import QUOTE_OPTIONS, SwapQuotes, read_swap_quotes
 from pyxll_udfs.inputs.swaps.terms import TERM_OPTIONS, read_market, read_terms
+
+_ODD_JUMP = 0.035  # between forwards; Chile's cuts of 2023 priced up to 3.3 points
+_INDEXED_DAYS = 600  # up to here, real forwards swing with each month's inflation
+
+
+def _odd_jumps(day: SwapQuotes, built: SwapCurve) -> list[str]:
+    """A mistyped quote can still be met, by a forward rate that no one expects."""
+    forwards = built.forwards
+    odd = (np.abs(np.diff(forwards)) > _ODD_JUMP) & (day.currency != "UF" or built.days[:-1] > _INDEXED_DAYS)
+    return [
+        f"{day.quotes[i + 1].place}: the forward rate jumps from {forwards[i]:.2%} to {forwards[i + 1]:.2%}. "
+        f"Check the {day.quotes[i].tenor} and {day.quotes[i + 1].tenor} quotes"
+        for i in np.flatnonzero(odd)[:1]
+    ]
 
 
 @table_function(
@@ -47,6 +61,7 @@ def rd_swap_curve(
         built = bootstrap(tenors, rates, day.settle, read_terms(name, options))
     except QuoteError as error:
         raise InputError(f"{day.quotes[error.position].place}: {error}") from None
+    options.notices += _odd_jumps(day, built)
     nodes = built.curve.parameters
     facts = {"model": "swap", "market": name, "currency": day.currency, "settle": day.settle}
     named = {**facts, "source": day.source, "nodes": len(nodes), **nodes}

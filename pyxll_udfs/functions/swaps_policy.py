@@ -24,7 +24,8 @@ _OPTIONS = (
     Option("horizon", "How far to list meetings: years, a tenor or a date. Default: 2Y, or the curve's end."),
     Option("overnight", "Today's overnight rate, nominal ACT/360. Default: the curve's ON quote."),
     Option(
-        "noise_bp", "The error allowed for in each quote. Default: 1. With 0 the path meets them if it can."
+        "noise_bp",
+        "The error allowed for in each quote. Default: 0.5. With 0, quotes are met if they can be.",
     ),
     WHERE,
 )

@@ -9,6 +9,8 @@ from pyxll_udfs.tables.instruments import currency_in_name
 
 _DAY = UNIT_YEARS["days"]
 _OVERNIGHT_WORDS = frozenset(words("overnight tpm tib coovibr chovchov"))
+# Colombia has both too, but effective annual: they are no overnight quote of its swaps.
+_CHILEAN_RATES = frozenset(words("tpm tib"))
 _OVERNIGHT_END = re.compile(r"(?<![a-z])(?:o/?n|un dia)\W*$")
 _NUMBER_WORDS = {"un": 1, "uno": 1, "dos": 2, "tres": 3, "seis": 6, "nueve": 9, "doce": 12}
 _IN_WORDS = re.compile(rf"\b({'|'.join(_NUMBER_WORDS)})(?= (?:mes|ano|dia))")
@@ -44,5 +46,7 @@ def read_label(text: str) -> SwapLabel:
         _OVERNIGHT_WORDS.intersection(own) or _OVERNIGHT_END.search(spelt) or "f022tpm" in key
     ):
         years = _DAY
-    currency = currency_in_name(text) or ("COP" if "ibr" in own else "CLP" if "tpm" in own else None)
+    currency = currency_in_name(text) or (
+        "COP" if "ibr" in own else "CLP" if _CHILEAN_RATES.intersection(own) else None
+    )
     return SwapLabel(years, currency, "bcch" in own and years != _DAY)

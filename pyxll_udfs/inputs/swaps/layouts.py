@@ -23,6 +23,7 @@ from pyxll_udfs.tables.roles import closeness, measure_of, names_dates, names_te
 from pyxll_udfs.tables.selection import pick_column, row_currencies, selected_rows
 
 _EFFECTIVE_WORDS = frozenset(words("efectiva efectivo effective ea"))
+_PAYMENT_WORDS = frozenset(words("payment payments pago pagos frequency frecuencia periodicidad"))
 _OLDEST_ROW = 10  # days: more than any run of holidays
 
 
@@ -149,6 +150,15 @@ def _from_list(
         positions = np.flatnonzero(dates == latest).tolist()
     else:
         positions, day = list(rows), settle.date()
+    for column in table.columns:
+        if (
+            column is not tenors
+            and _PAYMENT_WORDS.intersection(words(column.header))
+            and column.kind != "dates"
+        ):
+            options.notices.append(
+                f"the column '{column.header}' is not read: frequency= and single_payment= set the payments"
+            )
     told, heading, entries = row_currencies(table.columns), read_label(rates.header), []
     for position in positions:
         if is_missing(cell := tenors.cells[position]):
