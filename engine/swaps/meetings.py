@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from engine.conventions.calendars import add_business_days
 from engine.swaps.markets import MARKETS
@@ -52,16 +52,20 @@ _BANKS = {
 }
 
 
+def business_day_from(day: date, steps: int, market: str) -> date:
+    return cast(date, add_business_days(day, steps, MARKETS[market].calendar).item())
+
+
 def meeting_on(decision: date, market: str, standing: Standing = "known") -> Meeting:
     """A decision takes effect on the next business day."""
-    return Meeting(decision, add_business_days(decision, 1, MARKETS[market].calendar).item(), standing)
+    return Meeting(decision, business_day_from(decision, 1, market), standing)
 
 
 def usual_dates(market: str, year: int) -> list[date]:
     bank, dates = _BANKS[market], []
     for month, day in bank.usual.items():
         if day is None:
-            dates.append(add_business_days(date(year, month + 1, 1), -1, MARKETS[market].calendar).item())
+            dates.append(business_day_from(date(year, month + 1, 1), -1, market))
         else:
             earliest = date(year, month, day)
             dates.append(earliest + timedelta((bank.weekday - earliest.weekday()) % 7))

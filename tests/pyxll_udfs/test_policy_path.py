@@ -79,6 +79,7 @@ def test_a_missing_overnight_rate_is_estimated_or_given():
         ([["Reunión"], ["29/05/2026"], ["20/08/2026"]], None),
         ([[date(2026, 8, 20)], [date(2026, 5, 29)], [date(2026, 8, 20)]], None),
         ([["effective"], ["2026-08-21"]], None),
+        ([["banco", "fecha"], ["BCCh", "2026-07-28"], ["BanRep", "2026-08-20"]], None),
         (
             [["bank", "decision", "effective"], ["A", "2026-07-28", ""], ["B", "", "2026-08-21"]],
             "where=bank:B",

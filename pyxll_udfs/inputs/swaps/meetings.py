@@ -1,9 +1,7 @@
 """The user's own meeting dates: a list, or a table with the day of each decision or of its effect."""
 
-from engine.conventions.calendars import add_business_days
 from engine.naming import listed
-from engine.swaps.markets import MARKETS
-from engine.swaps.meetings import Meeting, meeting_on
+from engine.swaps.meetings import Meeting, business_day_from, meeting_on
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.labels import words
 from pyxll_udfs.cells.options import Options
@@ -15,10 +13,11 @@ from pyxll_udfs.tables.selection import rows_where
 _EFFECT_WORDS = frozenset(words("effective efectiva efectivo vigencia vigente"))
 _DECISION_WORDS = frozenset(words("decision meeting meetings reunion reuniones junta rpm"))
 _BANK_WORDS = frozenset(words("bank banco country pais market mercado"))
+_BANK_NAMES = {"ibr": {"banrep", "republica", "colombia", "ibr"}, "camara": {"bcch", "chile", "camara"}}
 _LONGEST_WAIT = 10  # days from a decision to its effect
 
 
-def _table(argument: Arg, rows: list[Row], options: Options) -> Table:
+def _table(argument: Arg, rows: list[Row], market: str, options: Options) -> Table:
     top = next((i for i, row in enumerate(rows) if any(map(is_value, row.cells))), None)
     if top is None:
         raise argument.error("found no dates. Give the day of each meeting's decision")
@@ -27,6 +26,9 @@ def _table(argument: Arg, rows: list[Row], options: Options) -> Table:
         table = rows_where(table, options["where"])
     for column in table.columns:
         if _BANK_WORDS.intersection(words(column.header)) and len(banks := set(column.texts()) - {""}) > 1:
+            texts = column.texts()
+            if own := [i for i, text in enumerate(texts) if _BANK_NAMES[market].intersection(words(text))]:
+                return table.taking(own)
             raise argument.error(
                 f"these are the meetings of {listed(sorted(banks))}. "
                 f"Keep one bank's, as with where={column.header}:{min(banks)}"
@@ -56,7 +58,7 @@ def read_meetings(argument: Arg, market: str, options: Options) -> list[Meeting]
         cells = [item for item in argument.items() if len(rows[0].filled) == 1 or is_value(item.cell())]
         pairs = [(cell, Arg(cell.name, [[None]])) for cell in cells]
     else:
-        table = _table(argument, rows, options)
+        table = _table(argument, rows, market, options)
         blank = [Arg(argument.name, [[None]])] * len(table.columns[0].cells)
         decisions, effects = (column.arguments() if column else blank for column in _date_columns(table))
         pairs = [pair for pair in zip(decisions, effects, strict=True) if pair[0].given or pair[1].given]
@@ -68,7 +70,7 @@ def read_meetings(argument: Arg, market: str, options: Options) -> list[Meeting]
 def _meeting(decision: Arg, effect: Arg, market: str) -> Meeting:
     if not effect.given:
         return meeting_on(decision.date(), market)
-    day = decision.date(add_business_days(effect.date(), -1, MARKETS[market].calendar).item())
+    day = decision.date(business_day_from(effect.date(), -1, market))
     if not 0 <= (effect.date() - day).days <= _LONGEST_WAIT:
         raise effect.error(f"a decision of {day} cannot take effect on {effect.date()}. Check both dates")
     return Meeting(day, effect.date(), "known")
