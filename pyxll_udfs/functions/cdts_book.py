@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
+from pyxll_udfs.cells.garbage import rare_collections
 from pyxll_udfs.cells.options import NO_OPTIONS, Options
 from pyxll_udfs.cells.results import Rows
 from pyxll_udfs.inputs.cdts.book_table import book_table
@@ -36,7 +37,8 @@ def rd_cdt_book(
     columns are for a move in the row's own margin or yield. An option named like a column serves the rows
     that leave it blank. A bad row shows its error, and the total is then an error too.
     """
-    table, day = read_position_table(positions), settle.date()
-    market = read_market(options, fixings, curve, projection_curve)
-    valued, faults = table.without_bad_rows(lambda rows: value_positions(rows, day, market))
-    return book_table(table, valued, faults)
+    with rare_collections():
+        table, day = read_position_table(positions), settle.date()
+        market = read_market(options, fixings, curve, projection_curve)
+        valued, faults = table.without_bad_rows(lambda rows: value_positions(rows, day, market))
+        return book_table(table, valued, faults)

@@ -8,6 +8,7 @@ Both durations are modified ones, -P'/P, for a move in effective annual rates:
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -120,7 +121,7 @@ def value_book(
     rates, per_zero_rate, per_margin = cash.spread(quoted), np.ones(len(cash.row)), np.ones(len(cash.row))
     if curve is not None:
         chosen = on_curve[cash.row]
-        zeros, over = zero_rates(curve, cash.times[chosen]), margin[cash.row[chosen]]
+        zeros, over = due.at_flows(partial(zero_rates, curve), chosen), margin[cash.row[chosen]]
         rates[chosen] = zeros + over if additive else (1 + zeros) * (1 + over) - 1
         if not additive:
             per_zero_rate[chosen], per_margin[chosen] = 1 + over, 1 + zeros

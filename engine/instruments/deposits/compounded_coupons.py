@@ -28,7 +28,8 @@ _LAST_DAY = np.datetime64("2100-12-01")
 class CompoundedCoupons:
     """Of one settlement date. `days` are business days, and days[k] earns the fixing of days[k - lag].
 
-    The published fixings cover each period up to its `cut`, and have grown 1 to exp(`published`).
+    The published fixings cover each period up to its `cut`, and have grown 1 to exp(`published`). `inside` is
+    a spread that compounds, and `outside` the interest of one that does not.
     """
 
     book: Cdts
@@ -37,6 +38,8 @@ class CompoundedCoupons:
     days: Days
     cut: Days
     published: Floats
+    inside: Floats
+    outside: Floats
     earned: Floats
     todays: Floats
     yield_basis: str
@@ -48,14 +51,11 @@ class CompoundedCoupons:
 
     def interest(self, forwards: DiscountCurve | None, shift: float = 0.0) -> Floats:
         """On 1 of principal."""
-        periods, spread = self.periods, self.book.rate[self.periods.row]
-        inside = spread * self.rule.compounds_spread
         if forwards:
-            ahead = self._on_curve(shifted_curve(forwards, shift) if shift else forwards, inside)
+            ahead = self._on_curve(shifted_curve(forwards, shift) if shift else forwards, self.inside)
         else:
-            ahead = self._at_todays_rate(shift, inside)
-        outside = (spread - inside) * actual_days(periods.start, periods.end) / _YEAR
-        return np.expm1(self.published + ahead) + outside
+            ahead = self._at_todays_rate(shift, self.inside)
+        return np.expm1(self.published + ahead) + self.outside
 
     def accrued(self, _forwards: DiscountCurve | None) -> Floats:
         """For each running period."""
@@ -64,9 +64,9 @@ class CompoundedCoupons:
     def _on_curve(self, curve: DiscountCurve, spread: Floats) -> Floats:
         today, end, lag = self.periods.settle[0], self.periods.end, self.rule.lag
         if not (lag or self.rule.compounds_spread):
-            # The daily forwards multiply out to a ratio of discount factors.
-            opening, closing = (year_fraction(today, days, self.yield_basis) for days in (self.cut, end))
-            return np.log(curve(opening) / curve(closing))
+            # The daily forwards multiply out to a ratio of discount factors, and days are fewer than periods.
+            logs = np.log(curve(year_fraction(today, np.arange(today, self.days[-1]), self.yield_basis)))
+            return logs[..., actual_days(today, self.cut)] - logs[..., actual_days(today, end)]
         factors = curve(np.maximum(year_fraction(today, self.days, self.yield_basis), 0.0))
         rates = (factors[..., :-1] / factors[..., 1:] - 1) * _YEAR / np.diff(self.days).astype(float)
         return _log_growth(self.days, np.roll(rates, lag, axis=-1), self.cut, end, spread)
@@ -105,10 +105,14 @@ def compounded_coupons(
     start = periods.start[running]
     earned = np.expm1(_log_growth(days, rates, start, periods.settle[running], inside[running]))
     earned += (spread - inside)[running] * actual_days(start, today) / _YEAR
-    published = _log_growth(days, rates, periods.start, cut, inside)
+    published, begun = np.zeros(len(cut)), periods.start < cut
+    published[begun] = _log_growth(days, rates, periods.start[begun], cut[begun], inside[begun])
+    outside = (spread - inside) * actual_days(periods.start, periods.end) / _YEAR
     own = book.index_rate[periods.row]
     todays = np.where(np.isnan(own), history[max(known - 1, 0)], own)
-    return CompoundedCoupons(book, rule, periods, days, cut, published, earned, todays, yield_basis)
+    return CompoundedCoupons(
+        book, rule, periods, days, cut, published, inside, outside, earned, todays, yield_basis
+    )
 
 
 def _business_days(first: np.datetime64, last: np.datetime64, lag: int) -> Days:

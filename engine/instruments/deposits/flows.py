@@ -5,12 +5,13 @@ projects the rest on any curve, or on many at once. Everything is per 100 of the
 Price the flows' `cash` with `engine.instruments.discounting`; yields are effective annual.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.arrays import Bools, Days, Floats, Ints
-from engine.conventions.dates import Dates, as_days
+from engine.conventions.dates import Dates, actual_days, as_days
 from engine.conventions.daycounts import year_fraction
 from engine.instruments.bonds import FACE
 from engine.instruments.deposits.compounded_coupons import CompoundedCoupons, compounded_coupons
@@ -67,6 +68,8 @@ class Payments:
             running = group.periods.row[group.periods.running]
             accrued[running] = FACE * group.accrued(self._curve_for(group, forwards))
         cash = CashFlows(periods.row, self.times, interest + FACE * self.is_last, len(self.book))
+        if not self.in_advance.any():
+            return CdtFlows(cash, periods.start, periods.end, periods.end, interest, accrued)
         starts = np.where(self.in_advance, periods.end, periods.start)
         ends = np.where(self.in_advance & ~self.is_last, np.roll(periods.end, -1), periods.end)
         return CdtFlows(cash, starts, ends, periods.end, interest, accrued)
@@ -85,6 +88,17 @@ class Payments:
         starts, dates = (np.insert(days, at, today.start) for days in (later.starts, later.dates))
         ends = np.insert(later.ends, at, today.end)
         return CdtFlows(cash, starts, ends, dates, np.insert(later.interest, at, interest), later.accrued)
+
+    def at_flows(self, of_time: Callable[[Floats], Floats], chosen: Bools | slice = slice(None)) -> Floats:
+        """A function of time, such as a curve, at the chosen flows. It is asked once for each day."""
+        periods, times = self.periods, self.times[chosen]
+        if not len(times) or (periods.settle != periods.settle[0]).any():
+            return of_time(times)
+        days = actual_days(periods.settle[0], periods.end[chosen])
+        by_day = np.full(days.max() + 1, np.nan)
+        by_day[days] = times
+        paid = ~np.isnan(by_day)
+        return of_time(by_day[paid])[..., (np.cumsum(paid) - 1)[days]]
 
     def _curve_for(
         self, group: SetCoupons | CompoundedCoupons, forwards: DiscountCurve | None

@@ -32,7 +32,7 @@ def book_table(table: PositionTable, valued: ValuedPositions, faults: dict[int, 
     currencies = np.array([rule.currency for rule in terms.rules], object)[terms.rule]
     unit_values = np.where(terms.where(lambda rule: rule.is_real), valued.pesos_per_unit, np.nan)
     extras = map(_blank_if_missing, (unit_values, valued.quoted_yields, valued.implied_margins))
-    columns = (sound, *numbers.T.tolist(), valued.sources.tolist(), [""] * len(sound), currencies, *extras)
+    columns = (sound, *numbers.T.tolist(), valued.sources, [""] * len(sound), currencies.tolist(), *extras)
     body: Rows = list(map(list, zip(*columns, strict=True)))
     for row, column in np.argwhere(~np.isfinite(numbers)).tolist():
         body[row][column + 1] = to_cell(numbers[row, column])
@@ -76,5 +76,5 @@ def _failed_row(name: str, message: str) -> list[Cell]:
 
 
 def _listed(table: PositionTable, positions: list[int]) -> str:
-    labels, more = table.labels(), len(positions) - _MOST_NAMED
-    return ", ".join(labels[i] for i in positions[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    named, more = ", ".join(table.labels(positions[:_MOST_NAMED])), len(positions) - _MOST_NAMED
+    return f"{named} and {more:,} more" if more > 0 else named

@@ -50,7 +50,7 @@ class BookColumn(Column):
             return list(map(str.strip if "".join(texts).isascii() else tidy, texts))
         return super().texts()
 
-    def conventions(self, read: Callable[[Arg], T], default: T) -> list[T]:
+    def conventions(self, read: Callable[[Arg], T], default: T) -> T | list[T]:
         """A blank takes the default. A failed look-up does not, since the default may be far from right."""
         readings: dict[Cell, T] = {}
         problems: dict[Cell, str] = {}
@@ -64,6 +64,8 @@ class BookColumn(Column):
                 problems[cell] = str(error).removeprefix(f"{self.header}: ")
         if problems:
             raise self._spoilt(problems)
+        if len(readings) == 1:
+            return next(iter(readings.values()))
         return list(map(readings.__getitem__, self.cells))
 
     def _refuse_unreadable(self, readers: Sequence[Callable[[Sequence[Cell]], object]]) -> None:

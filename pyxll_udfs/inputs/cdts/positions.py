@@ -1,7 +1,6 @@
 """The `positions` argument: a book of CDTs, one to a row."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -126,11 +125,10 @@ class PositionTable:
     def rows(self) -> Sequence[int]:
         return self.columns["maturity"].rows
 
-    def labels(self) -> list[str]:
+    def labels(self, positions: Sequence[int]) -> list[str]:
         """For messages: each row's name, with its number if another row has that name too."""
         names = self.names()
-        counts = Counter(names)
-        return [n if counts[n] == 1 else f"{n} (row {row})" for n, row in zip(names, self.rows, strict=True)]
+        return [names[i] + f" (row {self.rows[i]})" * (names.count(names[i]) > 1) for i in positions]
 
     def names(self) -> list[str]:
         """Each row's name; failing that, its number."""
@@ -254,6 +252,7 @@ class PositionTable:
         )
 
     def _each(self, name: str, read: Callable[[Arg], T], default: T) -> T | list[T]:
+        """One value, if it serves every row."""
         return self.columns[name].conventions(read, default) if name in self.columns else default
 
     def _dates(self, name: str) -> Days:

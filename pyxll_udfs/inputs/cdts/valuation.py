@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats
 from engine.conventions.daycounts import BASES
@@ -25,6 +24,7 @@ VALUATION_OPTIONS = (
     Option("yield_basis", "Day count for discounting. Default: ACT/365."),
     *MARKET_OPTIONS,
 )
+_SOURCES = np.array(["yield", "price", "curve"], object)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class ValuedPositions:
 
     held: Positions
     result: BookValue
-    sources: NDArray[np.str_]
+    sources: list[str]
     pesos_per_unit: Floats
     quoted_yields: Floats
     implied_margins: Floats
@@ -88,7 +88,7 @@ def value_positions(table: PositionTable, settle: date, market: Market) -> Value
         warnings += ("there is no curve, so the option margin is not used",)
     if market.projection:
         warnings += _curve_warnings(market.projection, projected, result, settle, doubts)
-    sources = np.select([on_curve, np.isnan(yields)], ["curve", "price"], "yield")
+    sources = _SOURCES[np.where(on_curve, 2, np.isnan(yields))].tolist()
     quoted = quoted_yields(terms, settle, result.yields, basis)
     return ValuedPositions(
         held, result, sources, pesos_per_unit, quoted, margins, doubts, tuple(dict.fromkeys(warnings))
