@@ -147,6 +147,21 @@ def test_fixings_as_the_bank_exports_them():
         interest(100, 0, *JUNE, "index=ibr-compounded", [row[:2] for row in (header, *rows)])
 
 
+def test_an_ibr_without_a_tenor_beside_other_columns_is_only_the_overnight():
+    export = [
+        ["Fecha", "IBR_efectiva_porc", "IBR_nominal_porc"],
+        *([row[0], 12.0, row[1]] for row in IBR[1:]),
+    ]
+    assert interest(100, 0, *JUNE, "index=ibr-compounded", export)["gross"] == approx(0.90855232)
+    with pytest.raises(InputError, match="in the fixings under 1M"):
+        interest(100, 0, *JUNE, "index=ibr", export)
+
+
+def test_the_dtf_holds_for_its_week():
+    weekly = [["date", "DTF"], ["2026-06-08", 9.1], ["2026-06-15", 9.2], ["2026-06-22", 9.3]]
+    assert interest(100, 0, *JUNE, "index=dtf", weekly)["gross_rate"] == approx(0.092)
+
+
 def test_a_lone_column_serves_one_series_and_not_two():
     lone = [["date", "rate"], *(row[:2] for row in IBR[1:])]
     assert book([COMPOUNDED], CURVE, None, lone)[0] == book([COMPOUNDED], CURVE, None, IBR)[0] | {

@@ -75,7 +75,10 @@ class CompoundedCoupons:
         is_open = self.is_open
         self.book.refuse(
             self.periods.owners(self.book, is_open & np.isnan(self.todays)),
-            lambda _: "the days ahead need a curve or today's overnight IBR; give it as the index_rate",
+            lambda _: (
+                "the days ahead need a curve or today's overnight IBR; give it as the index_rate, "
+                "or in the fixings under ON"
+            ),
         )
         level = np.where(is_open, self.todays, 0.0)
         if shift:

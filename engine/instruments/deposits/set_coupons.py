@@ -10,7 +10,7 @@ from engine.conventions.dates import actual_days
 from engine.conventions.daycounts import year_fraction
 from engine.conventions.quotes import from_effective, to_effective
 from engine.instruments.deposits.coupons import CouponRule, Index
-from engine.instruments.deposits.fixings import CALENDAR, Fixings
+from engine.instruments.deposits.fixings import CALENDAR, NO_FIXINGS, Fixings
 from engine.instruments.deposits.periods import Periods
 from engine.instruments.deposits.terms import Cdts
 from engine.instruments.discounting import DiscountCurve, shifted_curve
@@ -57,9 +57,7 @@ class SetCoupons:
         if not forwards:
             self.book.refuse(
                 periods.owners(self.book, is_open & np.isnan(projected)),
-                lambda _: (
-                    f"coupons not yet set are projected from today's {index.name}; give it as the index_rate"
-                ),
+                lambda i: _no_level(index, self.book.series()[i]),
             )
         if shift and index.follows_curve:
             # A coupon whose period has begun, even today, stays as set.
@@ -86,12 +84,21 @@ def set_coupons(
     years = year_fraction(periods.start, periods.end, rule.basis)
     levels, todays = np.where(periods.running, book.fixing[periods.row], np.nan), book.index_rate[periods.row]
     if index := rule.index:
-        if fixings.series and index.follows_curve:
+        if fixings is not NO_FIXINGS and index.follows_curve:
             levels, todays = _from_history(book, rule, periods, fixings, levels, todays, hindsight)
         # A period that starts on the settlement day may do without a fixing.
         unset = (periods.start < periods.settle) & np.isnan(levels)
         book.refuse(periods.owners(book, unset), lambda i: _no_fixing(index, periods, i, unset))
     return SetCoupons(book, rule, periods, years, levels, todays, yield_basis)
+
+
+def _no_level(index: Index, series: str) -> str:
+    if not series:
+        return f"coupons not yet set are projected from today's {index.name}; give it as the index_rate"
+    return (
+        f"coupons not yet set are projected from today's {index.name}; give it as the index_rate, "
+        f"or in the fixings under {series}"
+    )
 
 
 def _no_fixing(index: Index, periods: Periods, position: int, unset: Bools) -> str:
@@ -133,7 +140,7 @@ def _from_history(
             return "no IBR tenor matches the coupon period; name one, as in index=ibr-3m, or give the fixing"
         return (
             f"the coupon that starts on {periods.start[first]} needs the {series[first]} fixing of "
-            f"{due[first]}; add it to the fixings, or give it as the fixing"
+            f"{due[first]}; add it to the fixings under {series[first]}, or give it as the fixing"
         )
 
     book.refuse(periods.owners(book, missing), reason)

@@ -61,16 +61,19 @@ def _columns(history: History, wanted: Collection[str], options: Options) -> dic
     source = history.source
     columns = [column for column in history.columns if column.kind != "empty" and not is_aside(column)]
     if len(columns) == 1 and _says_nothing(header := columns[0].header):
-        first, *others = sorted(wanted)
-        if others or ("ibr" in words(header) and not _is_ibr(first)):
+        names = sorted(name for name in wanted if _is_ibr(name) or "ibr" not in words(header))
+        if len(names) > 1:
             raise source.error(
-                f"the values do not say which of {listed(sorted(wanted))} they are. Head each column that way"
+                f"the values do not say which of {listed(names)} they are. Head each column that way"
             )
-        options.notices.append(f"{source.name}: the values are taken as the series {first}")
-        return {first: columns[0]}
+        options.notices += [f"{source.name}: the values are taken as the series {name}" for name in names]
+        return dict.fromkeys(names, columns[0])
     chosen = {}
     for name in sorted(wanted):
         claims = [column for column in columns if _series_in(column.header) == name]
+        if name == OVERNIGHT and not claims:
+            # The bank's overnight file heads its columns only 'IBR nominal' and 'IBR efectiva'.
+            claims = [c for c in columns if "ibr" in words(c.header) and _says_nothing(c.header, _EFFECTIVE)]
         usable = [column for column in claims if not (_is_ibr(name) and _is_effective(column))]
         if claims and not usable:
             raise source.error(f"'{claims[0].header}' is an effective rate. Give the nominal IBR")
@@ -90,8 +93,8 @@ def _is_effective(column: Column) -> bool:
     return "nominal" not in own and not _EFFECTIVE.isdisjoint(own)
 
 
-def _says_nothing(header: str) -> bool:
-    plain_words = {*RATE_HEADERS, "ibr", "nominal", "fixing", "fixings", "fijacion"}
+def _says_nothing(header: str, also: Collection[str] = ()) -> bool:
+    plain_words = {*RATE_HEADERS, *also, "ibr", "nominal", "fixing", "fixings", "fijacion", "porc", "pct"}
     return _series_in(header) is None and set(words(header)) <= plain_words
 
 
