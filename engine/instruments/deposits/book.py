@@ -137,7 +137,7 @@ def value_book(
     falls = cash.amounts * factors * cash.times / (1 + rates)
     rate_fall, margin_fall = cash.total(falls * per_zero_rate), cash.total(falls * per_margin)
     if book.paying(lambda index: index.follows_curve).any():
-        rise = (due.amounts(projection, _STEP) - due.amounts(projection, -_STEP)) / (2 * _STEP)
+        rise = (due.interest(projection, _STEP) - due.interest(projection, -_STEP)) / (2 * _STEP)
         rate_fall -= cash.total(rise * factors)
     scale, years = principal / FACE, cash.times[due.is_last]
     return BookValue(

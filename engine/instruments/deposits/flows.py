@@ -58,12 +58,16 @@ class Payments:
 
         `shift` moves the IBR and DTF not yet set as a rise of that size in effective annual rates would.
         """
-        return self._paid(self._earned(forwards, shift)) + FACE * self.is_last
+        return self.interest(forwards, shift) + FACE * self.is_last
+
+    def interest(self, forwards: DiscountCurve | None = None, shift: float = 0.0) -> Floats:
+        """The `amounts` without the principal."""
+        return self._paid(self._earned(forwards, shift))
 
     def flows(self, forwards: DiscountCurve | None = None) -> CdtFlows:
         """Those after settlement."""
         periods, accrued = self.periods, np.empty(len(self.book))
-        interest = self._paid(self._earned(forwards, 0.0))
+        interest = self.interest(forwards)
         for _, group in self.groups:
             running = group.periods.row[group.periods.running]
             accrued[running] = FACE * group.accrued(self._curve_for(group, forwards))
