@@ -35,7 +35,7 @@ MARKETS = (
 
 
 def _curves(market: Market, swaps: list[list[Any]], rows: list[list[Any]]) -> dict[int, list[list[Any]]]:
-    """By position in the series: evenly spaced days that have a year's curve and every outcome."""
+    """By position in the series: the days that have a year's curve and every outcome."""
     tenors, by_day = swaps[0][1:], {str(row[0])[:10]: row[1:] for row in swaps[1:]}
     quotes = {
         t: {tenor: f"{rate}%" for tenor, rate in zip(tenors, by_day.get(str(day), ()), strict=False) if rate}
@@ -43,7 +43,7 @@ def _curves(market: Market, swaps: list[list[Any]], rows: list[list[Any]]) -> di
     }
     usable = [t for t in range(FIRST_ORIGIN, len(rows) - HORIZONS[-1]) if {"3M", "1Y"} <= quotes[t].keys()]
     curves = {}
-    for t in (usable[i] for i in np.unique(np.linspace(0, len(usable) - 1, ORIGINS).astype(int))):
+    for t in usable:
         listed = [["tenor", "rate"], ["ON", f"{100 * rows[t][1]:.4f}%"], *map(list, quotes[t].items())]
         curves[t] = call("RD_SWAP_CURVE", listed, rows[t][0], market.name).rows
     return curves
@@ -68,6 +68,20 @@ def _figures(
         ours.interval_score / default.interval_score,
         "x",
         at_most=1.1,
+    )
+
+
+def _next_day(market: Market, rows: list[list[Any]], curves: dict[int, list[list[Any]]]) -> Figure:
+    """From every day, since a sample of days may miss the few on which the rate moves."""
+    rates, origins = np.array([rate for _, rate in rows]), np.array([*curves])
+    centres = [
+        call("RD_VOL_FORECAST", rows[t - 20 : t + 1], 1, "random-walk", _OPTIONS, curve)["rate"][0]
+        for t, curve in curves.items()
+    ]
+    ours, rival = (1e4 * np.sqrt(np.mean((rates[origins + 1] - x) ** 2)) for x in (centres, rates[origins]))
+    detail = f"{ours:.1f} bp against {rival:.1f}, on {len(origins):,} days"
+    return Figure(
+        f"{market.name}, every next day: RMSE over no change", ours / rival, "x", at_most=1.1, detail=detail
     )
 
 
@@ -96,9 +110,11 @@ def figures() -> Iterator[Figure]:
         rows = [row[:2] for row in call("RD_SERIES", read_file(series), market.options).rows[1:]]
         rows = [row for row in rows if row[0].weekday() < 5]
         curves = _curves(market, [*map(list, read_file(swaps))], rows)
-        rates, origins = np.array([rate for _, rate in rows]), np.array([*curves])
+        yield _next_day(market, rows, curves)
+        rates = np.array([rate for _, rate in rows])
+        origins = np.unique(np.array([*curves])[np.linspace(0, len(curves) - 1, ORIGINS).astype(int)])
         paths, yields = (
-            np.array([[run(rows[: t + 1], each) for each in (curve, None)] for t, curve in curves.items()])
+            np.array([[run(rows[: t + 1], each) for each in (curves[t], None)] for t in origins])
             for run in (_forecasts, _cdt_yields)
         )
         span = f"{rows[origins[0]][0]} to {rows[origins[-1]][0]}"

@@ -1,5 +1,6 @@
 """The UVR and the UF, and the inflation between a nominal and a real curve."""
 
+from datetime import date
 from typing import Annotated
 
 from engine.conventions.indexation import INDEXED_UNITS
@@ -30,18 +31,18 @@ def rd_unit_value(
     A period runs from the 16th to the 15th for the UVR, and from the 10th to the 9th for the UF. Each needs
     its own base value. A change worked out from Colombia's two-decimal index can be 0.01% off the published.
     """
-    base_dates = {}
+    shares_base = len(base_value.grid) == len(base_value.grid[0]) == 1
+    base_dates: set[date] = set()
 
     def value(day: Arg, base_value: Arg, inflation: Arg, unit: Arg) -> float:
         name, change = unit.choice(INDEXED_UNITS, kind="unit"), read_monthly_inflation(inflation)
         rule, base = INDEXED_UNITS[name], read_pesos_per_unit(base_value, name)
         if shares_base:
-            base_dates[day.date()] = rule.period(day.date())[0]
+            base_dates.add(rule.period(day.date())[0])
         return rule.value(day.date(), base, change)
 
-    shares_base = len(base_value.grid) == len(base_value.grid[0]) == 1
     values = each(value, day, base_value, inflation, unit)
-    if len(bases := sorted(set(base_dates.values()))) > 1:
+    if len(bases := sorted(base_dates)) > 1:
         raise day.error(
             f"some days grow from the value of {bases[0]} and others from that of {bases[1]}, but there is "
             "one base_value. Give each day its own, or keep to one period"

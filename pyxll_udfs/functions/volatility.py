@@ -154,7 +154,8 @@ def rd_vol_forecast(
     record.
 
     With a curve, rate is its forward for that day, quoted as the series is; the model gives only the band and
-    the volatility. A last column, centre, then names the curve and the quote.
+    the volatility. A last column, centre, then names the curve and the quote. The curve has forecast better
+    from a month ahead, but worse than no change for the next day.
     """
     steps, simulation = horizon.integer(low=1, high=MAX_HORIZON), read_simulation(options)
     history, chosen, reason = _read_model(series, model, AUTO, options)

@@ -16,6 +16,7 @@ from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.labels import words
 from pyxll_udfs.cells.options import Option, Options
+from pyxll_udfs.cells.tenors import tenor_in_header
 from pyxll_udfs.inputs.curves import StoredCurve, read_curve
 from pyxll_udfs.inputs.series import Series
 from pyxll_udfs.inputs.units_of_account import MOST_DAYS_APART, UNITS_OF_ACCOUNT
@@ -46,7 +47,10 @@ ROLLOVER_OPTIONS = (
 )
 PATH_OPTIONS = (
     *ROLLOVER_OPTIONS,
-    Option("term", "With a curve: the days that the series' rate is for, such as 90. Default: overnight."),
+    Option(
+        "term",
+        "With a curve: the days that the series' rate is for, such as 90. Default: its header's, or 1.",
+    ),
     Option(
         "forwards",
         "With a swap curve: smooth (default) joins its stretches up from today's rate, and flat does not.",
@@ -176,6 +180,17 @@ def read_centre(
     return Centre(forwards, f"centred on the {name} curve of {curve.settle}; the series is {quote}")
 
 
+def _term(history: Series, options: Options) -> int | None:
+    """The days that the series' rate is for. None is until the next fixing."""
+    if "term" in options:
+        days = options["term"].integer(low=1, high=MAX_DAYS)
+    elif (days := round((tenor_in_header(history.header) or 0) * DAYS_PER_YEAR)) > 1:
+        options.notices.append(
+            f"'{history.header}' was taken as a rate for {days} days; term= says otherwise"
+        )
+    return days if days > 1 else None
+
+
 def _periods_ahead(history: Series, rollover: Rollover, steps: int, term: int | None) -> tuple[Ints, Ints]:
     """The first and last day for which each future observation's rate runs."""
     if history.periods >= FEWEST_DAILY_PERIODS:
@@ -199,7 +214,7 @@ def read_forward_path(
     if history.unit == "none":
         raise argument.error("a curve can centre only a series of rates. Remove it, or input= and units=")
     rollover = read_rollover(history, options, curve)
-    term = options["term"].integer(low=1, high=MAX_DAYS) if "term" in options else None
+    term = _term(history, options)
     starts, ends = _periods_ahead(history, rollover, steps, term)
     centre = read_centre(argument, curve, history, rollover, int(ends[-1]), options, term)
     is_smooth = options["forwards"].choice(("smooth", "flat"), "smooth") == "smooth"

@@ -81,6 +81,8 @@ def test_rolling_over_at_the_forecast_earns_the_swap_rate(forwards, is_nominal):
 def test_a_term_rate_and_a_weekly_series_take_their_own_forwards():
     term = call("RD_VOL_FORECAST", series(0.115), 3, "trend", f"{FAST}; quote=IBR; term=90", flat(0.12))
     assert term["rate"] == approx([(1.12 ** (90 / 365) - 1) * 4] * 3)
+    headed = call("RD_VOL_FORECAST", series(0.115, "ibr_1m_nominal"), 1, "trend", FAST, flat(0.12))
+    assert headed["rate"] == approx([(1.12 ** (30 / 365) - 1) * 12])
     sloped = [["level", 0.13], ["slope", -0.02], ["curvature", 0], ["tau", 1]]
     weekly = call("RD_VOL_FORECAST", series(0.116, step=5), 52, "trend", FAST, sloped)
     assert weekly["rate"][-1] == approx(math.expm1(0.13 - 0.02 / math.e), abs=2e-5)
