@@ -111,9 +111,9 @@ def test_every_usual_layout_gives_the_same_curve(quotes):
 
 def test_a_history_gives_its_last_day_or_says_which_earlier_one_stands_in():
     history = sample("colombia_ibr_tenors")
-    assert ["settle", date(2026, 8, 20)] in [row[:2] for row in curve(history, None)]
-    assert "those of 2026-08-20 are used" in warnings(curve(history, date(2026, 8, 21)))
-    with pytest.raises(InputError, match="are of 2026-08-20"):
+    assert ["settle", date(2026, 8, 14)] in [row[:2] for row in curve(history, None)]
+    assert "those of 2026-08-14 are used" in warnings(curve(history, date(2026, 8, 21)))
+    with pytest.raises(InputError, match="are of 2026-08-14"):
         curve(history, date(2026, 12, 24))
     with pytest.raises(InputError, match="start on 2026-06-02"):
         curve(history, date(2026, 1, 5))

@@ -8,6 +8,11 @@ from pyxll_udfs import call
 from tests.support import sample
 from tests.workbook.commands import beside, spilled, stored_values, template, typed_into, with_input
 from workbook.refresh.recalculate import recalculate
+from workbook.feeds.feed import Feed
+from workbook.feeds.load import load_feeds
+from workbook.feeds.settings import apply_settings
+from workbook.samples import FOLDER
+from workbook.templates.build import build_template
 
 MARKET = sample("chile_real_yields"), sample("chile_real_bonds")
 
@@ -25,14 +30,39 @@ def test_the_calculator_gives_back_its_own_yield():
 
 def test_the_book_can_be_valued_on_the_curve():
     header, *rows = spilled(with_input("cdt", "Book", "value from", "curve")["Book"], "Each position")
-    assert {row[header.index("valued_from")] for row in rows[:-1]} == {"curve"}
+    assert {row[header.index("valued_from")] for row in rows[:-1]} == {"curve", "yield"}  # the UVR row is real
+
+
+@pytest.mark.parametrize(
+    ("market", "quotes", "swaps", "unit"),
+    [
+        ("colombia", "colombia_ibr_tenors", "ibr", "uvr=417.2764"),
+        ("chile", "chile_swap_quotes", "camara", "uf=39235.70"),
+    ],
+)
+def test_the_book_is_valued_on_its_markets_swap_curve(market, quotes, swaps, unit):
+    book, history = stored_values(build_template("cdt", market=market).content), sample(quotes)
+    curve = call("RD_SWAP_CURVE", history, None, swaps)
+    options = f"{unit}; projection=forwards"
+    valued = call("RD_CDT_BOOK", sample(f"cdt_book_{market}"), history[-1][0], curve, options, history)
+    assert beside(book["Book"], "Value").value == pytest.approx(valued["value"][-1])
+    assert beside(book["Policy"], "Overnight rate").value == pytest.approx(history[-1][1] / 100)
+
+
+def test_ones_own_book_is_not_valued_on_the_samples_curve():
+    loaded = load_feeds(template("cdt"), [Feed("Positions", FOLDER / "cdt_book.csv")])[0]
+    result = recalculate(apply_settings(loaded, [("Book.settle", "2026-06-01")]))
+    sheet = stored_values(result.content)["Book"]
+    at_yields = call("RD_CDT_BOOK", sample("cdt_book"), "2026-06-01")["value"][-1]
+    assert beside(sheet, "Value").value == pytest.approx(at_yields)
+    assert "Swaps still holds the sample" in sheet.cell(beside(sheet, "Warnings").row + 1, 1).value
 
 
 def test_a_bad_position_spoils_the_total_and_is_named_beside_it():
     result = recalculate(typed_into(template("cdt"), "Positions", "B8", "lots"))
     sheet = stored_values(result.content)["Book"]
     assert beside(sheet, "Value").value == "#VALUE!"
-    assert "Fixed monthly" in sheet.cell(beside(sheet, "Warnings").row + 1, 1).value
+    assert "IBR 1M" in sheet.cell(beside(sheet, "Warnings").row + 1, 1).value
 
 
 def test_a_cap_binds_on_the_liability_cover():

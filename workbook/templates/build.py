@@ -8,6 +8,7 @@ from engine.errors import RateDeskError, unknown_name
 from pyxll_udfs.cells.results import Rows
 from workbook.feeds.feed import Feed
 from workbook.feeds.load import load_feeds
+from workbook.feeds.settings import apply_settings
 from workbook.refresh.recalculate import recalculate
 from workbook.samples import FOLDER
 from workbook.templates import (
@@ -18,6 +19,7 @@ from workbook.templates import (
     inputs,
     portfolio_pages,
     summary,
+    swap_pages,
     vasicek_pages,
     volatility_pages,
 )
@@ -74,10 +76,14 @@ TEMPLATES: dict[str, Sequence[Callable[[Book], object]]] = {
     "cdt": (
         cdt_pages.add_cdt_calculator,
         cdt_pages.add_cdt_interest,
+        swap_pages.add_swap_curve,
+        swap_pages.add_policy_path,
         cdt_pages.add_cdt_book,
         cdt_pages.add_cdt_model,
         cdt_pages.add_cdt_check,
         inputs.add_position_inputs,
+        inputs.add_swap_input,
+        inputs.add_unit_input,
         inputs.add_rate_input,
     ),
     "immunization": (
@@ -125,7 +131,8 @@ def _with_samples(content: bytes, market: Market) -> bytes:
     sheets = StoredBook(content).sheets
     samples = {sheet: sample for sheet, sample in market.samples.items() if sheet in sheets}
     feeds = [Feed(sheet, FOLDER / sample.file) for sheet, sample in samples.items()]
-    book = StoredBook(load_feeds(content, feeds)[0])
+    settings = [setting for setting in market.settings.items() if setting[0].partition(".")[0] in sheets]
+    book = StoredBook(apply_settings(load_feeds(content, feeds)[0], settings))
     for sheet, sample in samples.items():
         book.sheets[sheet].set_value((CREDIT_ROW + 1, 1), sample.credit, computed=False)
     return book.to_bytes()

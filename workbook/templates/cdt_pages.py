@@ -6,8 +6,9 @@ from workbook.templates import style
 from workbook.templates.book import Book
 from workbook.templates.charts import Axis, Chart, Series, fan
 from workbook.templates.forecast_record import show_choice
-from workbook.templates.inputs import LAST_RATE_DAY, MOST_POSITIONS, SHORT_HISTORY, UNITS
+from workbook.templates.inputs import LAST_RATE_DAY, MOST_POSITIONS, SHORT_HISTORY, UNITS, unit_values
 from workbook.templates.page import Column, Input, Page
+from workbook.templates.sources import holds_sample
 from workbook.templates.volatility_pages import MODEL
 
 TERMS = (30, 60, 90, 180)
@@ -26,7 +27,7 @@ _CONVENTIONS = (
         choices=("maturity", "monthly", "quarterly", "semiannual", "annual"),
     ),
     Input(
-        "quote", None, "How the rate is quoted. Blank: EA", choices=("EA", "NMV", "NTV", "NSV", "NMA", "NTA")
+        "quote", None, "How the rate is quoted. Blank: EA", choices=("EA", "NMV", "NTV", "NSV", "NMA", "NTA", "30-day")
     ),
     Input(
         "basis",
@@ -35,6 +36,7 @@ _CONVENTIONS = (
         choices=("ACT/365", "NL/365", "30/360", "ACT/360"),
     ),
     Input("index", None, "Blank for a fixed rate", choices=("ibr", "dtf", "ipc")),
+    Input("timing", None, "Blank: interest in arrears", choices=("arrears", "advance")),
     Input("index_rate", None, "Today's index", style.FINE_PERCENT),
 )
 _DAYS, _PRICE = Axis("Days to maturity", "0"), Axis("Price per 100", "0.0")
@@ -127,19 +129,31 @@ def add_cdt_book(book: Book) -> None:
         book,
         "Book",
         "A book of CDTs",
-        "What is the book worth, and where is its risk? Your own data go in Positions and Curve.",
+        "What is the book worth, and where is its risk? Your own data go in Positions, Swaps and Units.",
+        data="Positions",
     )
     page.section("Inputs")
-    settle = page.input(_SETTLE)
-    source = page.input(
-        Input("value from", "yields", "curve: Curve plus each row's margin", choices=("yields", "curve"))
+    settle = page.input(Input("settle", None, "Blank: the swap curve's date", style.DATE))
+    choice = page.input(
+        Input("value from", None, "Blank: swaps, if they are yours", choices=("swaps", "curve", "yields"))
     )
+    day = page.result(
+        "Valued on", f'IF({settle}="",{book.tables["SwapCurve"].value("settle")},{settle})', style.DATE
+    )
+    # The user's own book is never valued on the sample's curve unless they ask.
+    unpaired = f"AND({holds_sample('Swaps', book.market)},NOT({holds_sample('Positions', book.market)}))"
+    source = page.result("Valued from", f'IF({choice}="",IF({unpaired},"yields","swaps"),{choice})')
+    projection = f'=IF({source}="swaps","forwards","")'
     options = page.options(
-        Input("projection", "index", "IBR and DTF coupons not yet set", choices=("index", "forwards")), UNITS
+        Input("projection", projection, "IBR and DTF coupons not yet set", choices=("index", "forwards")),
+        *unit_values(day),
+        UNITS,
     )
+    curve = f'IF({source}="swaps",SwapCurve,IF({source}="curve",Curve,""))'
+    fixings = f'IF(AND(NOT({unpaired}),ISNUMBER(INDEX(Swaps,2,1))),Swaps,"")'
     valued = page.spill(
         "Each position",
-        f'RD_CDT_BOOK(Positions,{settle},IF({source}="curve",Curve,""),{options})',
+        f"RD_CDT_BOOK(Positions,{day},{curve},{options},{fixings})",
         rows=MOST_POSITIONS + 2,
         formats=dict.fromkeys(("principal", "value", "accrued"), style.MONEY),
         own_warnings=True,
@@ -149,7 +163,8 @@ def add_cdt_book(book: Book) -> None:
     page.headline("Duration", valued.value("total", "duration"), style.TWO_PLACES, "Years, modified")
     page.headline("DV01", valued.value("total", "dv01"), style.MONEY, "Pesos per bp of market rates")
     page.headline("Margin DV01", valued.value("total", "margin_dv01"), style.MONEY, "Pesos per bp of margins")
-    page.warnings(valued, closing_row="total")
+    remark = "Swaps still holds the sample, so the book is valued at its own yields."
+    page.warnings(valued, closing_row="total", remark=f'IF(AND({choice}="",{unpaired}),"{remark}","")')
     names = valued.values("name", but_last=True)
     bars = [Series(label, names, valued.values(label, but_last=True)) for label in ("dv01", "margin_dv01")]
     page.chart(

@@ -23,7 +23,7 @@ class Series:
     """Text, or `=` and a cell."""
     x: str
     y: str
-    look: Literal["line", "points", "crosses", "band"] = "line"
+    look: Literal["line", "marked", "points", "crosses", "band"] = "line"
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ def fan(table: Table, x: str, y: str) -> list[Series]:
 def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
     if chart.kind == "columns":
         return {"fill": {"color": colour}, "gap": 60, "invert_if_negative": False}
-    if series.look == "points":
+    if series.look in ("points", "marked"):
         marker = {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"color": colour}}
-        return {"line": {"none": True}, "marker": marker}
+        return {"line": {"none": True} if series.look == "points" else {"color": colour}, "marker": marker}
     if series.look == "crosses":
         return {"line": {"none": True}, "marker": {"type": "x", "size": 8, "border": {"color": colour}}}
     if series.look == "band":

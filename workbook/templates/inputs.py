@@ -55,21 +55,39 @@ def add_macro_input(book: Book) -> None:
     _add_history(book, "Macro", "Macro: a date column, then the policy rate and other series", 10)
 
 
+def add_swap_input(book: Book) -> None:
+    _add_history(book, "Swaps", "Swaps: a date column, then the overnight rate and a column per tenor", 30)
+
+
+def add_unit_input(book: Book) -> None:
+    _add_history(book, "Units", "Units: a date column, then the UVR or the UF in pesos", 4)
+
+
+def unit_values(day: str) -> list[Input]:
+    """The options uvr and uf, looked up in Units. A position that needs a missing one says so."""
+    lookup = '=IFERROR(VLOOKUP({0},Units,MATCH("*{1}*",INDEX(Units,1,0),0),FALSE),"")'
+    return [
+        Input(unit.lower(), lookup.format(day, unit), "In pesos on that day, from Units", style.BARE_UNIT)
+        for unit in ("UVR", "UF")
+    ]
+
+
 def add_position_inputs(book: Book) -> None:
     rates = ("rate", "index_rate", "fixing", "yield", "margin")
+    sample = PAPERS.samples["Positions"]
     book.input_sheet(
         "Positions",
         "Positions: one row per CDT",
-        read_sample("cdt_book.csv"),
+        read_sample(sample.file),
         room=(MOST_POSITIONS + 1, 30),
         formats={"principal": style.MONEY, **dict.fromkeys(rates, style.BARE_RATE)},
-        credit="An invented book, in pesos and percent. For a floating CDT, rate is its spread.",
+        credit=sample.credit,
     )
     curve: Rows = [["name", "value"], ["model", "nelson-siegel"]]
     curve += [["level", 0.1], ["slope", -0.01], ["curvature", -0.004], ["lambda", 0.8]]
     book.input_sheet(
         "Curve",
-        "Curve: the base curve to which margins are added",
+        "Curve: another curve to which margins can be added",
         curve,
         room=(60, 2),
         credit="An invented curve, in decimals.",

@@ -1,7 +1,7 @@
 """The samples that a template can hold: the papers', or a market's recent ones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 SAMPLE_MARK = "Sample: "
 """Starts the credit of an input sheet that holds a sample. A feed replaces that line."""
@@ -29,6 +29,8 @@ class Market:
     """Of a five-year bond near par at those rates."""
     demean: str | None = None
     """For the policy shock, where the default leaves the samples' VAR unstable."""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """Inputs that change with the samples, by sheet and label."""
 
 
 PAPERS = Market(
@@ -48,8 +50,17 @@ PAPERS = Market(
             "chile_macro.csv",
             "Chile's policy rate and breakeven inflation in percent. Banco Central de Chile.",
         ),
+        "Swaps": Sample(
+            "colombia_ibr_tenors.csv",
+            "overnight and term IBR, nominal ACT/360, in percent. Banco de la República.",
+        ),
+        "Units": Sample("colombia_uvr.csv", "the UVR in pesos. Banco de la República."),
+        "Positions": Sample(
+            "cdt_book_colombia.csv", "an invented book, in percent. A floating CDT's rate is its spread."
+        ),
     },
 )
+"""The papers have no swaps and no book, so those are Colombia's."""
 MARKETS = {
     "colombia": Market(
         "Colombia: peso TES and the one-month IBR, to July 2026",
@@ -87,8 +98,17 @@ MARKETS = {
             "Macro": Sample(
                 "chile_policy_rate.csv", "Chile's policy rate (TPM) in percent. Banco Central de Chile."
             ),
+            "Swaps": Sample(
+                "chile_swap_quotes.csv",
+                "the policy rate and the peso swap series as published, in percent. Banco Central de Chile.",
+            ),
+            "Units": Sample("chile_uf.csv", "the UF in pesos. Banco Central de Chile."),
+            "Positions": Sample(
+                "cdt_book_chile.csv", "an invented book, in percent. Peso deposits are quoted per 30 days."
+            ),
         },
         calendar="chile",
         coupon=0.05,
+        settings={"Swap_Curve.market": "camara"},
     ),
 }

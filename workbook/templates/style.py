@@ -33,10 +33,11 @@ TWO_PLACES, FOUR_PLACES, SCIENTIFIC = "0.00", "0.0000", "0.000E+00"
 BASIS_POINTS = '0.0" bp"'
 FIRST_DATE = 20_000  # 1954: a smaller value counts observations
 DATE_OR_COUNT = f"[<{FIRST_DATE}]0;mmm yy"
+BARE_UNIT = "#,##0.00##"
 BARE_RATE = "0.00###"  # suits percent and decimals alike
 
 _LABELS_BY_FORMAT = {
-    DATE: "date settle start origin end",
+    DATE: "date settle start origin end meeting effective",
     COUNT: """
         n missing periods step days day parameters origins holdout observations_needed hit historical_hit
         horizon payments shock_bp hits forecasts lags degrees_of_freedom
@@ -52,9 +53,9 @@ _LABELS_BY_FORMAT = {
         short_rate mean change return ewma historical historical_low historical_high rate_low rate_high
         historical_volatility annual_rate sigma sigma_ols historical_mean risk_premium yield net_rate
         target gross_rate predicted_return predicted_volatility realised_return net_return equal_return
-        no_change_rmse interval_score
+        no_change_rmse interval_score overnight quoted_yield implied_margin
     """,
-    BASIS_POINTS: "rmse_bp max_error_bp gap_bp",
+    BASIS_POINTS: "rmse_bp max_error_bp gap_bp change_bp total_bp",
     TWO_PLACES: """
         t_stat log_likelihood aic bic half_life maturity shortest longest z statistic time
         standardised_residual log_likelihood_restricted log_likelihood_general critical_1 critical_5

@@ -30,7 +30,7 @@ def released_curve():
         ("ewma", "Rates", "colombia_interbank"),
         ("curve", "Bonds", "chile_real_bonds"),
         ("curve", "Yields", "chile_real_yields"),
-        ("cdt", "Positions", "cdt_book"),
+        ("cdt", "Positions", "cdt_book_colombia"),
         ("immunization", "Liabilities", "liabilities"),
     ],
 )
