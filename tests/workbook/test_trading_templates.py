@@ -7,10 +7,10 @@ import pytest
 from pyxll_udfs import call
 from tests.support import sample
 from tests.workbook.commands import beside, spilled, stored_values, template, typed_into, with_input
-from workbook.refresh.recalculate import recalculate
 from workbook.feeds.feed import Feed
 from workbook.feeds.load import load_feeds
 from workbook.feeds.settings import apply_settings
+from workbook.refresh.recalculate import recalculate
 from workbook.samples import FOLDER
 from workbook.templates.build import build_template
 
@@ -30,7 +30,10 @@ def test_the_calculator_gives_back_its_own_yield():
 
 def test_the_book_can_be_valued_on_the_curve():
     header, *rows = spilled(with_input("cdt", "Book", "value from", "curve")["Book"], "Each position")
-    assert {row[header.index("valued_from")] for row in rows[:-1]} == {"curve", "yield"}  # the UVR row is real
+    assert {row[header.index("valued_from")] for row in rows[:-1]} == {
+        "curve",
+        "yield",
+    }  # the UVR row is real
 
 
 @pytest.mark.parametrize(
@@ -46,7 +49,7 @@ def test_the_book_is_valued_on_its_markets_swap_curve(market, quotes, swaps, uni
     options = f"{unit}; projection=forwards"
     valued = call("RD_CDT_BOOK", sample(f"cdt_book_{market}"), history[-1][0], curve, options, history)
     assert beside(book["Book"], "Value").value == pytest.approx(valued["value"][-1])
-    assert beside(book["Policy"], "Overnight rate").value == pytest.approx(history[-1][1] / 100)
+    assert beside(book["Policy"], "Overnight rate").value == pytest.approx(float(history[-1][1]) / 100)
 
 
 def test_ones_own_book_is_not_valued_on_the_samples_curve():

@@ -27,7 +27,10 @@ _CONVENTIONS = (
         choices=("maturity", "monthly", "quarterly", "semiannual", "annual"),
     ),
     Input(
-        "quote", None, "How the rate is quoted. Blank: EA", choices=("EA", "NMV", "NTV", "NSV", "NMA", "NTA", "30-day")
+        "quote",
+        None,
+        "How the rate is quoted. Blank: EA",
+        choices=("EA", "NMV", "NTV", "NSV", "NMA", "NTA", "30-day"),
     ),
     Input(
         "basis",

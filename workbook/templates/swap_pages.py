@@ -36,7 +36,9 @@ def add_swap_curve(book: Book) -> None:
     )
     page.section("Results")
     day = page.headline("Date", curve.value("settle"), style.DATE, "Of the quotes")
-    longest = page.result("Longest quote", f"(MAX({curve.column('end')})-{day})/365", style.TWO_PLACES, "Years")
+    longest = page.result(
+        "Longest quote", f"(MAX({curve.column('end')})-{day})/365", style.TWO_PLACES, "Years"
+    )
     for label, years in (("3-month zero rate", 0.25), ("1-year zero rate", 1)):
         rate = f'IF({longest}<{years},"{NOT_QUOTED}",RD_CURVE_RATE(SwapCurve,{years}))'
         page.headline(label, rate, style.PERCENT, "Effective annual")
@@ -69,4 +71,6 @@ def add_policy_path(book: Book) -> None:
     page.headline("Move priced for it", path.first("change_bp"), style.BASIS_POINTS)
     page.warnings(path)
     line = [Series("rate", path.values("meeting"), path.values("rate"), "marked")]
-    page.chart(Chart("xy", "Overnight rate priced after each meeting", Axis("Meeting", "mmm yy"), _NOMINAL, line))
+    page.chart(
+        Chart("xy", "Overnight rate priced after each meeting", Axis("Meeting", "mmm yy"), _NOMINAL, line)
+    )
