@@ -28,6 +28,7 @@ FAMILIES = (
     "Rates and bonds",
     "CDTs",
     "Portfolios",
+    "Books",
     "Help",
 )
 _LOCALE_1904 = Locale(date1904=True)

@@ -59,6 +59,12 @@ class Options:
         rest.notices = self.notices
         return rest
 
+    def with_values(self, **values: Cell) -> "Options":
+        """As if the user had given these too."""
+        more = Options(self._declared, {**self._values, **values}, self.locale)
+        more.notices = self.notices
+        return more
+
 
 NO_OPTIONS = Options({}, {}, DEFAULT_LOCALE)
 """The default of every `options` parameter."""

@@ -71,7 +71,10 @@ def _column(history: History, name: str) -> Column | None:
 
 def holds_factors(argument: Arg, options: Options) -> bool:
     """Whether two or more of its columns are headed as factors, so that it is not one series."""
-    history = read_history(argument, options)
+    return has_factor_columns(read_history(argument, options))
+
+
+def has_factor_columns(history: History) -> bool:
     return sum(_column(history, name) is not None for name in FACTOR_NAMES) > 1
 
 
@@ -136,9 +139,9 @@ def _one_decay(argument: Arg, keys: Keys, decays: Floats) -> float:
     )
 
 
-def read_factors(argument: Arg, macro: Arg, options: Options) -> Factors:
-    history = read_history(argument, options)
-    columns, decays = _factor_columns(history), _decays(history)
+def _dated_rows(history: History, options: Options) -> tuple[Keys, Floats, str, bool]:
+    """Rows of the factors and lambda, their unit, and whether RD_CURVE_HISTORY fitted them."""
+    argument, columns, decays = history.source, _factor_columns(history), _decays(history)
     fitted_here = _column(history, "rmse_bp") is not None
     if history.key is None or (fitted_here and history.key.header == "n"):  # n counts the day's bonds
         raise argument.error("found no dates. Include the date column, which says which day is the latest")
@@ -148,8 +151,22 @@ def read_factors(argument: Arg, macro: Arg, options: Options) -> Factors:
     rates, unit_read = read_rates(columns, unit)
     decays = np.where(np.isnan(rates).all(axis=1), np.nan, decays)
     keys, rows = history.in_order(np.column_stack([rates, decays]), options)
-    if not (complete := complete_rows(rows)).any():
+    if not complete_rows(rows).any():
         raise argument.error("no day has all three factors and lambda. Check the range, from= and to=")
+    return keys, rows, unit_read, fitted_here
+
+
+def daily_factors(history: History, options: Options) -> tuple[Keys, Floats, Floats]:
+    """The days with a curve, their factors and their lambdas, which may differ."""
+    keys, rows, _, _ = _dated_rows(history, options)
+    complete = complete_rows(rows)
+    return keys[complete], rows[complete, :-1], rows[complete, -1]
+
+
+def read_factors(argument: Arg, macro: Arg, options: Options) -> Factors:
+    history = read_history(argument, options)
+    keys, rows, unit_read, fitted_here = _dated_rows(history, options)
+    complete = complete_rows(rows)
     decay = _one_decay(argument, keys[complete], rows[complete, -1])
 
     notes = _column(history, "warning")

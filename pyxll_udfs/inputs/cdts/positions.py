@@ -59,7 +59,7 @@ POSITION_OPTIONS = (
     PRICE_GIVEN,
     UNITS,
 )
-_ALIASES = {
+CDT_ROLES = {
     "name": "nombre, cdt, id, isin, nemo, nemotecnico, titulo, position, posición, issuer, emisor",
     "principal": "capital, nominal, valor nominal, monto, face, face value, notional, amount",
     "issue": "emisión, issue date, fecha de emisión, fecha emisión, apertura, fecha de apertura",
@@ -303,7 +303,7 @@ def _with_todays_indices(terms: Cdts, options: Options) -> tuple[Cdts, tuple[str
 
 
 def read_position_table(argument: Arg) -> PositionTable:
-    records: Records = read_records(argument, _ALIASES, ("principal", "issue", "maturity"))
+    records: Records = read_records(argument, CDT_ROLES, ("principal", "issue", "maturity"))
     if "rate" not in records and "spread" not in records:
         raise argument.error("there is no column 'rate'. Add one with that header")
     columns = {

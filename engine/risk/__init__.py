@@ -1,0 +1,1 @@
+"""A book of positions: its market, its value under any move, and its risk."""

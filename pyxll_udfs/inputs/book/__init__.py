@@ -1,0 +1,1 @@
+"""A book of bonds and CDTs, and the history of the curves that value it."""
