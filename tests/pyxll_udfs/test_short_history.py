@@ -16,8 +16,12 @@ def factors(days):
     return call("RD_CURVE_HISTORY", QUOTES[: days + 1], BONDS).rows
 
 
+def blanks_before_options(name, arguments):
+    return [None] * ([each.name for each in find(name).parameters].index("options") - len(arguments))
+
+
 def with_note(name, arguments, options=""):
-    blanks = [None] * (len(find(name).parameters) - 1 - len(arguments))
+    blanks = blanks_before_options(name, arguments)
     return call(name, *arguments, *blanks, f"{options}; {NOTE}")
 
 
@@ -51,7 +55,7 @@ def with_note(name, arguments, options=""):
 def test_the_note_holds_the_message_of_the_failure(name, arguments, options):
     if name.startswith("RD_CURVE"):
         arguments = [factors(arguments[0]), *arguments[1:]]
-    blanks = [None] * (len(find(name).parameters) - 1 - len(arguments))
+    blanks = blanks_before_options(name, arguments)
     with pytest.raises(ShortHistoryError) as failure:
         call(name, *arguments, *blanks, options)
     assert with_note(name, arguments, options).rows == [[NEEDS_HISTORY, str(failure.value)]]
