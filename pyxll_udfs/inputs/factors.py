@@ -156,11 +156,11 @@ def _dated_rows(history: History, options: Options) -> tuple[Keys, Floats, str, 
     return keys, rows, unit_read, fitted_here
 
 
-def daily_factors(history: History, options: Options) -> tuple[Keys, Floats, Floats]:
-    """The days with a curve, their factors and their lambdas, which may differ."""
-    keys, rows, _, _ = _dated_rows(history, options)
+def daily_factors(history: History, options: Options) -> tuple[Keys, Floats, Floats, bool]:
+    """The days with a curve, their factors, their lambdas, which may differ, and if they were fitted here."""
+    keys, rows, _, fitted_here = _dated_rows(history, options)
     complete = complete_rows(rows)
-    return keys[complete], rows[complete, :-1], rows[complete, -1]
+    return keys[complete], rows[complete, :-1], rows[complete, -1], fitted_here
 
 
 def read_factors(argument: Arg, macro: Arg, options: Options) -> Factors:

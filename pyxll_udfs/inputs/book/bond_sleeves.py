@@ -104,7 +104,8 @@ def bond_spreads(
     """Today's spread of each lot over `rates`, and what it was valued from."""
     own, today = {role: values[lots.places] for role, values in marks.items()}, len(market.days) - 1
     is_clean = options["price"].choice(("clean", "dirty"), "clean") == "clean"
-    yields = continuous_from_quoted(own["yield"], read_compounding(options))
+    # Beside a curve's quotes, compounding= is about that curve.
+    yields = continuous_from_quoted(own["yield"], read_compounding(options) if market.spreads.size else 1)
     prices = dirty_price_from_yield(lots.flows, yields, "continuous")
     for role, clean in (("dirty_price", False), ("clean_price", True), ("price", is_clean)):
         prices = np.where(np.isnan(prices), own[role] + clean * lots.accrued, prices)
@@ -120,8 +121,13 @@ def bond_spreads(
         sources[lot] = "last spread"
         day = market.days[days[lot]]
         rows.note(lots.places[lot], f"no quote today: valued on the curve plus its spread of {day}")
-    for i in lots.places[(sources == "curve") & bool(market.spreads.size)].tolist():
-        rows.note(i, "no recent quote: valued on the curve")
+    if market.spreads.size:
+        for i in lots.places[sources == "curve"].tolist():
+            rows.note(i, "no recent quote: valued on the curve")
+    elif "curve" in sources:
+        options.notices.append(
+            "bonds without a yield, price or margin are valued on the curve, with no spread"
+        )
     for i in lots.places[usual & (np.abs(spreads) > _FAR_FROM_CURVE) & rates.any()].tolist():
         rows.note(i, "its own yield or price is over 300 bp from the curve: check it")
     return spreads, sources.tolist()

@@ -28,7 +28,6 @@ SHARED_OPTIONS = tuple(
 @dataclass(frozen=True)
 class Deposits:
     sleeve: Sleeve
-    terms: Cdts
     faces: Floats
     sources: list[str]
 
@@ -42,7 +41,10 @@ def read_deposits(rows: BookRows, positions: list[int], options: Options) -> Pos
     passed = {option.name: option.name for option in SHARED_OPTIONS}
     passed |= {"price": "price", "units": "position_units"}
     values = {name: options[own].grid[0][0] for name, own in passed.items() if own in options}
-    held = table.read(Options({option.name: option for option in POSITION_OPTIONS}, values, options.locale))
+    held = table.read(
+        Options({option.name: option for option in POSITION_OPTIONS}, values, options.locale),
+        "position_units",
+    )
     return replace(held, principal=rows.faces[positions])
 
 
@@ -99,4 +101,4 @@ def value_deposits(
         rows.note(positions[i], "no yield, price or margin: valued on the curve, with no credit margin")
     sources = np.select([bare, on_curve, ~np.isnan(held.yields)], ["curve", "margin", "yield"], "price")
     sleeve = Sleeve(currency, np.array(positions), flows, faces * unit_value / FACE, rates, spreads, due)
-    return Deposits(sleeve, terms, faces, sources.tolist())
+    return Deposits(sleeve, faces, sources.tolist())

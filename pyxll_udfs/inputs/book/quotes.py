@@ -7,12 +7,13 @@ from typing import Annotated
 import numpy as np
 
 from engine.arrays import Days, Floats
-from engine.curves.instruments import FlowPanel
+from engine.curves.compounding import continuous_from_quoted
 from engine.naming import listed
 from engine.risk.curves import DECAY, from_factors, from_quotes, spread_history
 from engine.risk.market import MarketHistory, RateHistory, on_days
 from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import OMITTED, Arg
+from pyxll_udfs.cells.conventions import read_compounding
 from pyxll_udfs.cells.labels import header_key, label_key
 from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.cells.tenors import tenor_in_header
@@ -41,6 +42,8 @@ CURVE_CURRENCY = Option(
     "currency", "COP, UVR, CLP or UF: that of the quotes and bonds that do not say. Default: pesos."
 )
 LAMBDA = Option("lambda", f"The Nelson-Siegel decay of a curve fitted to bonds, per year. Default: {DECAY}.")
+# Between these days the bank's factors match its published zero rates only as continuous ones.
+_BANREP_CONTINUOUS = np.datetime64("2009-11-23"), np.datetime64("2018-05-22")
 _TERM_FIELDS = (
     *("name", "maturity", "coupon", "frequency", "market"),
     *("currency", "issue", "first_coupon", "amortizations"),
@@ -75,6 +78,28 @@ def _of_tenors(history: History, options: Options) -> _Quoted:
     return _Quoted(_dated(data.keys, history.source), from_quotes(data.panel, _decay(options)))
 
 
+def _of_factors(history: History, currency: str, options: Options) -> _Quoted:
+    keys, factors, decays, fitted_here = daily_factors(history, options)
+    days, curve = _dated(keys, history.source), from_factors(factors, decays)
+    if fitted_here:
+        return _Quoted(days, curve)
+    if "compounding" in options:
+        rates = continuous_from_quoted(curve.rates, read_compounding(options))
+    elif currency in ("COP", "UVR"):
+        first, last = _BANREP_CONTINUOUS
+        rates = np.where(((first <= days) & (days <= last))[:, None], curve.rates, np.log1p(curve.rates))
+        options.notices.append(
+            "the factors are read as Banco de la República's, which give effective annual rates; for another "
+            "publisher's, such as Precia's, add compounding=continuous"
+        )
+    else:
+        rates = curve.rates
+        options.notices.append(
+            "the factors are taken to give continuous rates; if not, add compounding=annual"
+        )
+    return _Quoted(days, replace(curve, rates=rates))
+
+
 def _decay(options: Options) -> float:
     if not 0.05 <= (decay := options["lambda"].number() if "lambda" in options else DECAY) <= 5:
         raise options["lambda"].error(f"found {decay:g}. Give a decay per year, from 0.05 to 5")
@@ -91,7 +116,7 @@ def _of_bonds(history: History, pairs: Sequence[tuple[Column, Terms]], options: 
     days, panel = _dated(data.keys, history.source), data.panel
     curve = from_quotes(panel, _decay(options))
     # A quote that is kept out of the curve is still the price of its own bond.
-    flows: FlowPanel = data.bonds.flows_over(days, history.source)
+    flows = data.bonds.flows_over(days, history.source)
     own = bond_panel(data.bonds, flows, data.kind, data.values, history.source, options)
     named = {column.header: terms for column, terms in pairs}
     return _Quoted(days, curve, [named[name] for name in panel.names], spread_history(curve, own))
@@ -134,8 +159,7 @@ class QuoteSource:
     def _read(self, spellings: Sequence[str]) -> _Quoted:
         history, options = self.history, self.options
         if self.has_factors:
-            days, factors, decays = daily_factors(history, options)
-            return _Quoted(_dated(days, history.source), from_factors(factors, decays))
+            return _of_factors(history, spellings[0], options)
         tenors = [column for currency in spellings for column in self.tenors.get(currency, ())]
         if pairs := [pair for currency in spellings for pair in self.bonds.get(currency, ())]:
             if tenors:

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Days, Floats, Ints
 from engine.conventions.indexation import INDEXED_UNITS
 from engine.errors import InputError
 from engine.instruments.bonds import FACE
 from engine.instruments.deposits.coupons import PESOS as CDT_PESOS
-from engine.instruments.deposits.terms import Cdts
 from engine.naming import listed
 from engine.risk.book import Sleeve, ValuedBook
 from engine.risk.market import NODES, MarketHistory
@@ -26,7 +25,6 @@ from pyxll_udfs.inputs.book.bond_terms import by_name, identity, listed_terms, p
 from pyxll_udfs.inputs.book.deposit_sleeves import SHARED_OPTIONS, read_deposits, some_of, value_deposits
 from pyxll_udfs.inputs.book.quotes import CURVE_CURRENCY, LAMBDA, QuoteSource, told_terms, unsaid_currency
 from pyxll_udfs.inputs.book.rows import BookRows, named_as_bonds, read_rows
-from pyxll_udfs.inputs.cdts.fixings import read_fixings
 from pyxll_udfs.inputs.cdts.market import MARKET_OPTIONS, Market, read_market
 from pyxll_udfs.inputs.cdts.positions import Positions
 from pyxll_udfs.inputs.units_of_account import read_pesos_per_unit
@@ -76,6 +74,12 @@ class Book:
     def notes(self) -> dict[int, str]:
         return self.rows.notes
 
+    def by_row(self, figures: Floats) -> Floats:
+        """The valued positions' figures, with NaN for the table's other rows."""
+        laid = np.full(len(self.names), np.nan)
+        laid[self.places] = figures
+        return laid
+
     def require_sound(self) -> None:
         """For a result that is only about the whole book."""
         refuse_faults(self.rows)
@@ -108,10 +112,10 @@ class Holdings:
             return 1.0
         if option in self.options:
             return read_pesos_per_unit(self.options[option], currency)
-        if not self.fixings.history.given:
-            return np.nan
-        fixings = read_fixings(self.fixings.history, frozenset([currency]), self.fixings.options)
-        return float(fixings.on(currency, np.array([day]))[0])
+        return float(self.unit_history(currency, np.array([day]))[0])
+
+    def unit_history(self, currency: str, days: Days) -> Floats:
+        return self.fixings.series(frozenset([currency])).on(currency, days)
 
     def deposits_at(self, positions: list[int]) -> Positions:
         assert self.deposits is not None
@@ -178,10 +182,20 @@ def read_holdings(
 
 @dataclass(frozen=True)
 class Valuation:
-    """Sleeves whose `places` are positions in the table, each with its CDTs' terms if it holds CDTs."""
+    """Sleeves whose `places` are positions in the table."""
 
-    sleeves: list[tuple[Sleeve, Cdts | None]]
+    sleeves: list[Sleeve]
     sources: dict[int, str]
+
+
+def missing_unit(unit: str, day: np.datetime64, option: str) -> str:
+    if option:
+        return f"the {unit} of {day} is missing; give {option}=, or fixings with a column {unit}"
+    return f"the {unit} of {day} is missing; give fixings with a column {unit}"
+
+
+def missing_curve(currency: str) -> str:
+    return f"quotes has no curve in {currency}; add its bonds, or tenors headed like {currency} 5Y"
 
 
 def _note_reach(rows: BookRows, sleeve: Sleeve, sources: Mapping[int, str], market: MarketHistory) -> None:
@@ -201,13 +215,13 @@ def value_holdings(held: Holdings, positions: list[int], *, needs_curve: bool) -
         has_curve, unit = currency in market.curves, held.unit_value(currency, today, currency.lower())
         rates = market.curves[currency].rates[-1] if has_curve else np.zeros(len(NODES))
         for i in own if np.isnan(unit) else ():
-            rows.refuse(i, f"the {currency} of {today} is missing; give {currency.lower()}=")
+            rows.refuse(i, missing_unit(currency, today, currency.lower()))
         if lots := bond_lots(rows, held.bonds, [i for i in own if i in held.bonds], today):
             spreads, sources = bond_spreads(
                 rows, lots, marks, held.quoted[lots.places], market, rates, options
             )
             scale = rows.faces[lots.places] * unit / FACE
-            found.sleeves.append((Sleeve(currency, lots.places, lots.flows, scale, rates, spreads), None))
+            found.sleeves.append(Sleeve(currency, lots.places, lots.flows, scale, rates, spreads))
             found.sources.update(zip(lots.places.tolist(), sources, strict=True))
         cdts = [i for i in own if i in held.deposit_numbers]
         floats = held.deposits_at(cdts).terms.paying(lambda index: index.follows_curve) if cdts else []
@@ -219,18 +233,16 @@ def value_holdings(held: Holdings, positions: list[int], *, needs_curve: bool) -
                 ),
             ):
                 rows.faces[deposits.sleeve.places] = deposits.faces
-                found.sleeves.append((deposits.sleeve, deposits.terms))
+                found.sleeves.append(deposits.sleeve)
                 found.sources.update(zip(deposits.sleeve.places.tolist(), deposits.sources, strict=True))
         for i in () if has_curve else rows.sound(own):
             if needs_curve:
-                rows.refuse(
-                    i, f"quotes has no curve in {currency}; add its bonds, or tenors like {currency} 5Y"
-                )
+                rows.refuse(i, missing_curve(currency))
             elif found.sources[i] in ("yield", "price"):
                 rows.note(i, f"quotes has no curve in {currency}, so its own yield serves as a flat one")
             else:
                 rows.refuse(i, f"quotes has no curve in {currency}; add one, or give the row a yield")
-    for sleeve, _ in found.sleeves:
+    for sleeve in found.sleeves:
         if sleeve.currency in market.curves:
             _note_reach(rows, sleeve, found.sources, market)
     return found
@@ -257,8 +269,8 @@ def read_book(
         faces, rows.notes = rows.faces.copy(), {}
         found = value_holdings(held, kept, needs_curve=needs_curve)
         places = np.array(rows.sound(kept))
-        if sum(len(sleeve.places) for sleeve, _ in found.sleeves) == len(places) > 0:
-            sleeves = tuple(replace(s, places=np.searchsorted(places, s.places)) for s, _ in found.sleeves)
+        if sum(len(sleeve.places) for sleeve in found.sleeves) == len(places) > 0:
+            sleeves = tuple(replace(s, places=np.searchsorted(places, s.places)) for s in found.sleeves)
             names = tuple(rows.names[i] for i in places)
             valued = ValuedBook(names, rows.faces[places], held.quoted[places], sleeves)
             return Book(valued, held.market, places, rows, found.sources)

@@ -70,7 +70,8 @@ class BookRows:
         self.faults.setdefault(position, f"{self.source.name}, {named}: {problem}")
 
     def note(self, position: int, text: str) -> None:
-        self.notes[position] = " | ".join(filter(None, [self.notes.get(position), text]))
+        if text not in (earlier := self.notes.get(position, "")):
+            self.notes[position] = f"{earlier} | {text}" if earlier else text
 
     def sound(self, positions: Sequence[int]) -> list[int]:
         return [i for i in positions if i not in self.faults]

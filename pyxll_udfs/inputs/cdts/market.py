@@ -33,7 +33,9 @@ class Market:
 
     def fixings(self, terms: Cdts) -> Fixings:
         """The series that these deposits read."""
-        wanted = frozenset(terms.series().tolist() if self.history.given else ()) - {""}
+        return self.series(frozenset(terms.series().tolist() if self.history.given else ()) - {""})
+
+    def series(self, wanted: frozenset[str]) -> Fixings:
         if wanted not in self._read:
             self._read[wanted] = read_fixings(self.history, wanted, self.options)
         return self._read[wanted]

@@ -159,9 +159,10 @@ class PositionTable:
             self.source, {name: column.taking(kept) for name, column in self.columns.items()}
         )
 
-    def read(self, options: Options) -> Positions:
+    def read(self, options: Options, units_option: str = "units") -> Positions:
+        """`units_option` is what the caller's users know the option units by."""
         principal = self.columns["principal"].numbers(large=True).values
-        rates, unit = self._rates(options)
+        rates, unit = self._rates(options, units_option)
         index = self._each("index", Arg.text, "")
         _refuse(np.isnan(principal), "the principal is missing")
         floating = np.broadcast_to(self._each("index", _is_floating, False), len(self))
@@ -197,7 +198,7 @@ class PositionTable:
             _refuse(
                 ((whole_rates > 0) & (whole_rates < _DECIMAL_READ_AS_PERCENT)).sum(axis=0) > 0,
                 "the book is read in percent, but a rate, yield or index here is below 0.4%, like a decimal. "
-                "Write all rates one way; if it is right, add units=percent",
+                f"Write all rates one way; if it is right, add {units_option}=percent",
             )
         terms, warnings = _with_todays_indices(terms, options)
         warnings += self._overlooked_columns(options)
@@ -260,10 +261,12 @@ class PositionTable:
         _refuse(np.isnat(days), f"the {name} date is missing")
         return days
 
-    def _rates(self, options: Options) -> tuple[dict[str, Floats], str]:
+    def _rates(self, options: Options, option: str) -> tuple[dict[str, Floats], str]:
         """All under one unit, since a margin of 0.15 alone could be either; and that unit."""
         given = [name for name in _RATES if name in self.columns]
-        values, unit = read_rates([self.columns[n] for n in given], options["units"], trust_labels=False)
+        values, unit = read_rates(
+            [self.columns[n] for n in given], options["units"], trust_labels=False, option=option
+        )
         absent = dict.fromkeys(_RATES, np.full(len(self), np.nan))
         return absent | dict(zip(given, values.T, strict=True)), unit
 
