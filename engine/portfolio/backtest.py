@@ -45,7 +45,7 @@ class Record:
         return self.returns - self.costs
 
 
-class _Refitter:
+class Refitter:
     """Fits ever longer panels. The slow search for common decays is repeated only every so many days."""
 
     def __init__(self, every: int) -> None:
@@ -101,7 +101,7 @@ def walk_forward(
     panel: QuotePanel, horizon: Horizon, strategy: Strategy, warmup: int, refit: int
 ) -> list[Period]:
     """Decays are estimated again at the first origin that is `refit` days or more after their last search."""
-    fit, periods = _Refitter(refit), []
+    fit, periods = Refitter(refit), []
     origins = origins_of(len(panel.prices), horizon.steps, warmup)
     known = panel.select_days(slice(warmup))
     curves = strategy.curves(known, fit)

@@ -81,3 +81,10 @@ class ValuedBonds:
     def average(self, per_flow: Floats) -> Floats:
         """Each bond's mean of `per_flow`, (bonds, flows, ...), weighted by present value."""
         return np.einsum("bf,bf...->b...", self.present_values / self.model_prices[:, None], per_flow)
+
+
+def for_all(values: Floats, eligible: Bools) -> Floats:
+    """The eligible bonds' values, with zeros for the others."""
+    everyone = np.zeros(len(eligible))
+    everyone[eligible] = values
+    return everyone

@@ -59,7 +59,7 @@ def immunize(
     durations = bonds.model_to_market * bonds.durations
     m2 = bonds.model_to_market * bonds.m2(horizon.years)
     warnings = []
-    rows, targets = _constraints(bonds, horizon.years, form, loadings)
+    rows, targets = matched_exposures(bonds, horizon.years, form, loadings)
     bounds = limits.bounds
 
     tightest = minimise(m2, rows, targets, bounds)
@@ -86,13 +86,18 @@ def immunize(
             f"match=m2 does not immunize: duration is {durations @ weights:.4g} years against a horizon "
             f"of {horizon.years:.4g}. match=duration does"
         )
-    if m2 @ weights < -TOLERANCE:
-        warnings.append(
-            "the short sales make M-squared negative, so a large parallel shift either way loses money. "
-            "Lower short_limit to avoid that"
-        )
+    warnings += negative_m2(float(m2 @ weights))
     return ImmunizedPortfolio(
         weights, float(gains @ weights), float(durations @ weights), float(m2 @ weights), tuple(warnings)
+    )
+
+
+def negative_m2(m2: float) -> tuple[str, ...]:
+    if m2 >= -TOLERANCE:
+        return ()
+    return (
+        "the short sales make M-squared negative, so a large parallel shift either way loses money. "
+        "Lower short_limit to avoid that",
     )
 
 
@@ -100,11 +105,11 @@ def can_immunize(
     bonds: ValuedBonds, years: float, limits: WeightLimits, form: Immunization, loadings: Loadings | None
 ) -> bool:
     m2 = bonds.model_to_market * bonds.m2(years)
-    tightest = minimise(m2, *_constraints(bonds, years, form, loadings), limits.bounds)
+    tightest = minimise(m2, *matched_exposures(bonds, years, form, loadings), limits.bounds)
     return tightest is not None and (form.max_m2 is None or bool(m2 @ tightest <= form.max_m2 + TOLERANCE))
 
 
-def _constraints(
+def matched_exposures(
     bonds: ValuedBonds, years: float, form: Immunization, loadings: Loadings | None
 ) -> tuple[Floats, Floats]:
     """Rows and targets, with rows @ weights = targets."""

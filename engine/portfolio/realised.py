@@ -48,12 +48,40 @@ def bill_return(history: CurveHistory, day: int, years: float) -> float:
     return float(np.expm1(years * _zero_rates(history, day, held)[0]))
 
 
-def realised_outcome(panel: QuotePanel, history: CurveHistory, origin: int, horizon: Horizon) -> Outcome:
-    """A flow paid on the way earns the curve of its payday until the horizon."""
+def marked_prices(panel: QuotePanel, history: CurveHistory, day: int) -> Floats:
+    """The day's quotes or, failing one, the price at the last spread to the curve. NaN if never quoted."""
+    prices = panel.prices[day].copy()
+    for bond in np.flatnonzero(np.isnan(prices) & np.isfinite(panel.prices[:day]).any(axis=0)).tolist():
+        times, amounts = _flows(panel, day, bond)
+        if len(times):
+            prices[bond] = _marked(panel, history, day, bond, times, amounts)
+    return prices
+
+
+def _marked(
+    panel: QuotePanel, history: CurveHistory, day: int, bond: int, times: Floats, amounts: Floats
+) -> float:
+    quoted = int(np.flatnonzero(np.isfinite(panel.prices[: day + 1, bond]))[-1])
+    quoted_curve = max(quoted, int(history.fitted.argmax()))  # a quote may precede the first curve
+    spread = _spread(panel, latest_curve(history, quoted_curve), quoted, bond)
+    discounts = latest_curve(history, day).discount(times) * np.exp(-spread * times)
+    if quoted < day:
+        discounts *= np.exp(times * _unheld_move(history, quoted_curve, day, times))
+    return float(amounts @ discounts)
+
+
+def realised_outcome(
+    panel: QuotePanel, history: CurveHistory, origin: int, horizon: Horizon, prices: Floats | None = None
+) -> Outcome:
+    """A flow paid on the way earns the curve of its payday until the horizon.
+
+    `prices` are those at the origin, if not its quotes.
+    """
+    prices = panel.prices[origin] if prices is None else prices
     end, count = origin + horizon.steps, len(panel.names)
     kept, paid, stale = np.zeros(count), np.zeros(count), np.zeros(count, dtype=bool)
     dated = dated_bonds(panel)
-    for bond in np.flatnonzero(np.isfinite(panel.prices[origin])).tolist():
+    for bond in np.flatnonzero(np.isfinite(prices)).tolist():
         times, amounts = _flows(panel, origin, bond)
         if not dated[bond]:  # its quote at the end is a new bond's
             due = times <= horizon.years
@@ -68,13 +96,9 @@ def realised_outcome(panel: QuotePanel, history: CurveHistory, origin: int, hori
             payday, years = origin + int(np.ceil(step - 1e-9)), (horizon.steps - step) / horizon.periods
             paid[bond] += amount * (1 + (bill_return(history, payday, years) if years > 0 else 0))
         if len(later_times):
-            quoted = int(np.flatnonzero(np.isfinite(panel.prices[: end + 1, bond]))[-1])
-            spread = _spread(panel, latest_curve(history, quoted), quoted, bond)
-            discounts = latest_curve(history, end).discount(later_times) * np.exp(-spread * later_times)
-            if quoted < end:
-                discounts *= np.exp(later_times * _unheld_move(history, quoted, end, later_times))
-            kept[bond], stale[bond] = later_amounts @ discounts, quoted < end
-    prices = np.nan_to_num(panel.prices[origin], nan=1.0)
+            kept[bond] = _marked(panel, history, end, bond, later_times, later_amounts)
+            stale[bond] = np.isnan(panel.prices[end, bond])
+    prices = np.nan_to_num(prices, nan=1.0)
     return Outcome(kept / prices, paid / prices, stale)
 
 

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import RateDeskError
+from engine.errors import InputError, RateDeskError
 from engine.naming import listed
 from engine.portfolio.backtest import (
     Period,
@@ -22,6 +23,8 @@ from engine.portfolio.estimates import FACTOR_MODEL
 from engine.portfolio.holdings import Horizon
 from engine.portfolio.horizons import about_a_month
 from engine.portfolio.immunization import UnreachableHorizonError
+from engine.portfolio.mandate import Mandate, shares_of, value_all
+from engine.portfolio.mandated_backtest import compare
 from engine.portfolio.strategies import ImmunizedStrategy, MinimumVarianceStrategy, Strategy
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
@@ -29,15 +32,21 @@ from pyxll_udfs.cells.cache import memoised
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, table
 from pyxll_udfs.cells.sizes import MOST_PERIODS, check_size
+from pyxll_udfs.functions.backtest_comparison import (
+    comparison_columns,
+    comparison_summary,
+    comparison_warnings,
+)
 from pyxll_udfs.functions.curves import cached_history
+from pyxll_udfs.functions.mandate_tables import beside
 from pyxll_udfs.inputs.bonds.quote_history import Quotes, QuotesArg, read_quotes
 from pyxll_udfs.inputs.bonds.terms import BondsArg
 from pyxll_udfs.inputs.curves import read_fit_options
 from pyxll_udfs.inputs.portfolios.horizon import BacktestHorizonArg, read_steps
+from pyxll_udfs.inputs.portfolios.mandate import MANDATE_OPTIONS, RISK_PRICE, Desk, read_cost, read_desk
 from pyxll_udfs.inputs.portfolios.market import (
     MARKET_OPTIONS,
     read_as_known_on,
-    read_limits,
     read_models,
     with_bond_columns,
 )
@@ -62,10 +71,13 @@ OFTEN_IN_CASH = 0.25
 _TARGET = Option("target", "For min-variance: the expected return over each horizon. Default: least risk.")
 _OWN_OPTIONS = {
     strategy: [option for option in options if option.name != "model"]
-    for strategy, options in (("min-variance", (_TARGET, *RISK_OPTIONS)), ("immunization", IMMUNIZE_OPTIONS))
+    for strategy, options in (
+        ("min-variance", (_TARGET, *RISK_OPTIONS, RISK_PRICE)),
+        ("immunization", IMMUNIZE_OPTIONS),
+    )
 }
 _OPTIONS = (
-    Option("cost_bp", "The cost of buying or selling, in basis points of the value traded. Default 0."),
+    *MANDATE_OPTIONS,
     Option("show", "returns (default); weights, a column per bond; or summary, beside equal weights."),
     Option("warmup", f"How many observations are known at the first origin. Default {WARMUP}."),
     Option("refit", f"Observations between estimates of the decays. Default {REFIT}; 1 is every origin."),
@@ -77,6 +89,7 @@ _OPTIONS = (
 )
 
 _cached_walk = memoised(walk_forward)
+_cached_comparison = memoised(compare)
 
 
 @table_function("Portfolios", example=("chile_real_yields.csv", "chile_real_bonds.csv", 20), options=_OPTIONS)
@@ -93,56 +106,98 @@ def rd_portfolio_backtest(
     columns are after costs. turnover is purchases plus sales. An origin without a portfolio holds cash, and
     its status says why. The last row, portfolio, has the means per period and the final cumulative returns.
     horizon is the one taken, and model the forecast of min-variance, with counts of origins if it changed.
+
+    Under a mandate (duration=, max_turnover= or a benchmark) orders are filled at the next day's quotes, and
+    an origin without a portfolio makes no trade. Further columns compare it with the benchmark, or equal
+    weights, tilted to the same duration and after the same costs. excess_low and excess_high bound the mean
+    excess_return at 95%.
     """
     show = options["show"].choice(("returns", "weights", "summary"), "returns")
-    cost = _read_cost(options["cost_bp"])
+    cost = read_cost(options["cost_bp"])
     warmup, refit = options["warmup"].integer(WARMUP, low=21), options["refit"].integer(REFIT, low=1)
-    steps, data = read_steps(horizon), read_quotes(quotes, bonds, options)
-    followed = _read_strategy(strategy, data, options)
+    steps = read_steps(horizon)
+    desk = read_desk(lambda terms: read_quotes(quotes, terms, options), bonds, OMITTED, options)
+    data, followed = desk.data, _read_strategy(strategy, desk, options)
+    mandate = _mandate_to_follow(desk, followed, options)
     origins_of(len(data.keys), steps or about_a_month(periods_per_year(data.keys, options)).steps, warmup)
     start = first_origin(data.panel, followed, warmup, cached_history)
-    frequency = periods_per_year(read_as_known_on(start, data, quotes, bonds, options).keys, options)
+    frequency = periods_per_year(
+        read_as_known_on(start, desk.quoted, quotes, desk.terms, options).keys, options
+    )
     known = data.panel.select_days(slice(start + 1))
-    period = Horizon(steps, frequency) if steps else followed.usual_horizon(known, frequency, cached_history)
-    late = _late_start(data, start, warmup)
+    if steps:
+        period = Horizon(steps, frequency)
+    elif mandate and (mandate.duration is not None or mandate.benchmark is not None):
+        period = about_a_month(frequency)
+    else:
+        period = followed.usual_horizon(known, frequency, cached_history)
+    late, compared = _late_start(data, start, warmup), None
     try:
-        periods = _walk(data, period, followed, start + 1, refit, horizon)
+        count = len(origins_of(len(data.keys), period.steps, start + 1))
+        check_size(horizon, count, MOST_PERIODS, "periods", "Lengthen the horizon, or start later with from=")
+        if mandate:
+            compared = _cached_comparison(data.panel, period, followed, mandate, start + 1, refit)
+        periods = (
+            compared.periods if compared else _cached_walk(data.panel, period, followed, start + 1, refit)
+        )
     except RateDeskError as error:
         raise type(error)(". ".join([str(error), *(text[0].upper() + text[1:] for text in late)])) from None
 
     weights = [each.decision.weights for each in periods]
-    own = keep_record(periods, weights, cost)
-    equal = keep_record(periods, [each.equal_weights for each in periods], cost)
+    if compared:
+        own, equal = compared.own.record, compared.equal.record
+    else:
+        own = keep_record(periods, weights, cost)
+        equal = keep_record(periods, [each.equal_weights for each in periods], cost)
     origins = np.array([each.origin for each in periods])
     columns: dict[str, Any] = {
         "origin": [*data.keys[origins], "portfolio"],
         "end": [*data.keys[origins + period.steps], None],
     }
-    status = {"status": [*(_status(each, data) for each in periods), None]}
+    status = {"status": [*(_status(each, data, trading=bool(compared)) for each in periods), None]}
     if show == "returns":
         columns |= _returns(periods, own, equal) | status
     elif show == "weights":
         columns = with_bond_columns(columns, data, np.vstack([weights, np.mean(weights, axis=0)])) | status
     else:
         columns = _summary(periods, own, equal)
-    warnings = [*late, *_understated_risk(periods, own), *_warnings(periods, data), *data.warnings]
+    failures = comparison_warnings(compared, data) if compared else _held_cash(periods, data)
+    warnings = [*late, *_understated_risk(periods, own), *failures, *_warnings(periods, data), *data.warnings]
     if not steps:
         warnings = _unsuited_horizon(periods, period) + warnings
     facts = {"horizon": period.steps, "model": _models_taken(periods)}
-    return table(columns, warnings=warnings, missing=data.missing, facts=facts)
+    more: dict[str, Any] = {}
+    if compared and show == "summary":
+        columns, more = comparison_summary(columns, compared, period, _measures(compared.benchmark.record))
+    elif compared:
+        more = comparison_columns(compared)
+    rows = table(columns, warnings=warnings, missing=data.missing, facts=facts)
+    return beside(rows, more) if more else rows
+
+
+def _mandate_to_follow(desk: Desk, strategy: Strategy, options: Options) -> Mandate | None:
+    """A cost alone is no mandate. Every portfolio starts from cash, so holdings give only their duration."""
+    mandate = desk.mandate
+    if not mandate or all(
+        each is None for each in (mandate.duration, mandate.benchmark, mandate.max_turnover)
+    ):
+        if "risk_price" in options:
+            raise options["risk_price"].error(
+                "it is for a mandate. Add duration=, max_turnover= or a benchmark"
+            )
+        return None
+    if mandate.duration == "holdings":
+        bonds = value_all(desk.data.panel, strategy.curves(desk.data.panel, cached_history))
+        if not (years := float(bonds.durations @ shares_of(desk.faces, bonds))):
+            raise InputError("duration=holdings needs bonds that are held. Add a column holding to bonds")
+        options.notices.append(f"the duration followed is that of today's holdings, {years:.3f} years")
+        mandate = replace(mandate, duration=years)
+    return replace(mandate, nearest=True)
 
 
 def _models_taken(periods: Sequence[Period]) -> str:
     counts = Counter(each.decision.model for each in periods if each.decision.model)
     return ", ".join(f"{name} ({count})" if len(counts) > 1 else name for name, count in counts.most_common())
-
-
-def _walk(
-    data: Quotes, period: Horizon, strategy: Strategy, warmup: int, refit: int, horizon: Arg
-) -> list[Period]:
-    count = len(origins_of(len(data.keys), period.steps, warmup))
-    check_size(horizon, count, MOST_PERIODS, "periods", "Lengthen the horizon, or start later with from=")
-    return _cached_walk(data.panel, period, strategy, warmup, refit)
 
 
 def _late_start(data: Quotes, start: int, warmup: int) -> list[str]:
@@ -165,22 +220,13 @@ def _unsuited_horizon(periods: Sequence[Period], period: Horizon) -> list[str]:
     ]
 
 
-def _read_cost(option: Arg) -> float:
-    """A bare number is in basis points; 5bp and 0.05% carry their own unit."""
-    has_unit = any(mark in option.text("").lower() for mark in ("%", "bp", "pb"))
-    cost = option.rate() if has_unit else option.number(0.0) / 1e4
-    if not 0 <= cost <= 0.1:
-        raise option.error(f"found {cost * 1e4:g} basis points. Give a cost from 0 to 1,000, such as 5")
-    return cost
-
-
-def _read_strategy(strategy: Arg, data: Quotes, options: Options) -> Strategy:
+def _read_strategy(strategy: Arg, desk: Desk, options: Options) -> Strategy:
     name = strategy.choice(_OWN_OPTIONS, "min-variance", kind="strategy")
     for other, theirs in _OWN_OPTIONS.items():
         for option in theirs:
             if other != name and option.name in options:
                 raise options[option.name].error(f"it is for {other}, but the strategy is {name}. Remove it")
-    limits = read_limits(data, np.ones(len(data.panel.names), dtype=bool), options)
+    limits = desk.limits()
     fit_options, models = read_fit_options(options), read_models(options["model"])
     if name == "immunization":
         return ImmunizedStrategy(
@@ -221,24 +267,25 @@ def _returns(periods: Sequence[Period], own: Record, equal: Record) -> dict[str,
     }
 
 
-def _summary(periods: Sequence[Period], own: Record, equal: Record) -> dict[str, list[Any]]:
-    def measures(record: Record) -> dict[str, float]:
-        net = record.net_returns
-        return {
-            "periods": len(net),
-            "cumulative_net": compounded(net)[-1],
-            "mean_net_return": net.mean(),
-            "volatility": net.std(ddof=1) if len(net) > 1 else np.nan,
-            "worst_net_return": net.min(),
-            "mean_turnover": record.turnover.mean(),
-            "mean_cost": record.costs.mean(),
-        }
+def _measures(record: Record) -> dict[str, float]:
+    net = record.net_returns
+    return {
+        "periods": len(net),
+        "cumulative_net": compounded(net)[-1],
+        "mean_net_return": net.mean(),
+        "volatility": net.std(ddof=1) if len(net) > 1 else np.nan,
+        "worst_net_return": net.min(),
+        "mean_turnover": record.turnover.mean(),
+        "mean_cost": record.costs.mean(),
+    }
 
+
+def _summary(periods: Sequence[Period], own: Record, equal: Record) -> dict[str, list[Any]]:
     invested = [each.decision for each in periods if not each.failure]
     predicted = np.array([decision.predicted_return for decision in invested])
     errors = own.returns[[not each.failure for each in periods]] - predicted
-    ours = measures(own) | {
-        "periods_in_cash": len(periods) - len(invested),
+    ours = _measures(own) | {
+        "periods_in_cash": sum(not each.decision.weights.any() for each in periods),
         "predicted_volatility": np.mean([decision.predicted_volatility for decision in invested]),
         "prediction_bias": errors.mean(),
         "prediction_rmse": np.sqrt(np.mean(errors**2)),
@@ -246,7 +293,7 @@ def _summary(periods: Sequence[Period], own: Record, equal: Record) -> dict[str,
     return {
         "name": [*ours],
         "portfolio": [*ours.values()],
-        "equal_weights": [*map(measures(equal).get, ours)],
+        "equal_weights": [*map(_measures(equal).get, ours)],
     }
 
 
@@ -254,8 +301,12 @@ def _mean(values: Floats) -> float:
     return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
 
 
-def _status(period: Period, data: Quotes) -> str:
-    notes = [f"held cash: {period.failure}"] if period.failure else []
+def _status(period: Period, data: Quotes, *, trading: bool) -> str:
+    notes = []
+    if period.failure:
+        notes.append(f"no trade: {period.failure}" if trading else f"held cash: {period.failure}")
+    if period.decision.missed:
+        notes.append("the duration was out of reach, so the nearest was taken")
     if period.outcome.stale.any():
         names = listed(np.array(data.panel.names)[period.outcome.stale])
         notes.append(f"no quote at the end for {names}: valued at the last spread to the curve")
@@ -277,13 +328,17 @@ def _understated_risk(periods: Sequence[Period], own: Record) -> list[str]:
     ]
 
 
+def _held_cash(periods: Sequence[Period], data: Quotes) -> list[str]:
+    if not (failed := [each for each in periods if each.failure]):
+        return []
+    return [
+        f"{len(failed)} of {len(periods)} origins had no portfolio and held cash. "
+        f"On {data.keys[failed[0].origin]}: {failed[0].failure}"
+    ]
+
+
 def _warnings(periods: Sequence[Period], data: Quotes) -> list[str]:
     warnings, count = [], len(periods)
-    if failed := [each for each in periods if each.failure]:
-        warnings.append(
-            f"{len(failed)} of {count} origins had no portfolio and held cash. "
-            f"On {data.keys[failed[0].origin]}: {failed[0].failure}"
-        )
     if stale := sum(each.outcome.stale.any() for each in periods):
         warnings.append(f"in {stale} of {count} periods a bond had no closing quote; the status names it")
     if count < FEW_PERIODS:

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.portfolio.estimates import CANDIDATE_MODELS
-from engine.portfolio.limits import WeightLimits
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.inputs.bonds.quote_history import (
@@ -42,12 +41,6 @@ def read_market(quotes: Arg, bonds: Arg, options: Options) -> Quotes:
 
 def read_models(option: Arg) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(read_curve_model, option.items()))) if option.given else CANDIDATE_MODELS
-
-
-def read_limits(data: Quotes, eligible: Bools, options: Options) -> WeightLimits:
-    own_caps = data.bonds.max_weights() if data.bonds else np.full(len(eligible), np.nan)
-    caps = np.fmin(own_caps, options["max_weight"].rate(np.inf))
-    return WeightLimits(caps[eligible], options["short_limit"].rate(0.0))
 
 
 def read_as_known_on(day: int, data: Quotes, quotes: Arg, bonds: Arg, options: Options) -> Quotes:

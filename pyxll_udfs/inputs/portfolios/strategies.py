@@ -37,6 +37,7 @@ RISK_OPTIONS = (
     DEMEAN,
     Option("model", "The curve model. Only nelson-siegel has the factors that the forecast needs."),
 )
+USUAL_OUTLOOK = OutlookSettings(None, "none", "filtered", None)
 
 
 def read_outlook(options: Options) -> OutlookSettings:
