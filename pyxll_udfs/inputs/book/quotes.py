@@ -42,8 +42,6 @@ CURVE_CURRENCY = Option(
     "currency", "COP, UVR, CLP or UF: that of the quotes and bonds that do not say. Default: pesos."
 )
 LAMBDA = Option("lambda", f"The Nelson-Siegel decay of a curve fitted to bonds, per year. Default: {DECAY}.")
-# Between these days the bank's factors match its published zero rates only as continuous ones.
-_BANREP_CONTINUOUS = np.datetime64("2009-11-23"), np.datetime64("2018-05-22")
 _TERM_FIELDS = (
     *("name", "maturity", "coupon", "frequency", "market"),
     *("currency", "issue", "first_coupon", "amortizations"),
@@ -86,8 +84,7 @@ def _of_factors(history: History, currency: str, options: Options) -> _Quoted:
     if "compounding" in options:
         rates = continuous_from_quoted(curve.rates, read_compounding(options))
     elif currency in ("COP", "UVR"):
-        first, last = _BANREP_CONTINUOUS
-        rates = np.where(((first <= days) & (days <= last))[:, None], curve.rates, np.log1p(curve.rates))
+        rates = np.log1p(curve.rates)
         options.notices.append(
             "the factors are read as Banco de la República's, which give effective annual rates; for another "
             "publisher's, such as Precia's, add compounding=continuous"
