@@ -77,7 +77,7 @@ class Sleeve:
             spread_shifts = None
         by_day = self.floating is None and spread_shifts is None
         step = max(1, _CELLS_AT_ONCE // len(self._matrices[0] if by_day else self.flows.times))
-        profits = np.empty((len(shifts), len(self.places)))
+        profits = np.empty((len(shifts), len(self.places)), order="F")
         for start in range(0, len(shifts), step):
             some = slice(start, start + step)
             own = None if spread_shifts is None else spread_shifts[some]
@@ -145,7 +145,7 @@ class ValuedBook:
         `shifts` has (scenarios, NODES) of continuous rates for each currency, and `spread_shifts` is
         (scenarios, positions).
         """
-        profits = np.empty((len(next(iter(shifts.values()))), len(self.names)))
+        profits = np.empty((len(next(iter(shifts.values()))), len(self.names)), order="F")
         for sleeve in self.sleeves:
             own = None if spread_shifts is None else spread_shifts[:, sleeve.places]
             profits[:, sleeve.places] = sleeve.profit_at_nodes(shifts[sleeve.currency], own)

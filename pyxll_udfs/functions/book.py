@@ -1,6 +1,6 @@
 """A book of bonds and CDTs: its value and sensitivities, and its profit between two days."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -74,7 +74,7 @@ def rd_book(
     currencies = dict(zip(book.places.tolist(), valued.currencies, strict=True))
     unit = valued.currencies[0]
     money, every = INDEXED_UNITS[unit].currency if unit in INDEXED_UNITS else unit, range(len(book.names))
-    labels = {
+    labels: dict[str, list[Any]] = {
         "currency": [*map(currencies.get, every), money],
         "valued_from": [*map(book.sources.get, every), None],
         "date": [book.today] * (len(every) + 1),

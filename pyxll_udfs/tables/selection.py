@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from engine.errors import unknown_name
+from engine.errors import InputError, unknown_name
 from engine.naming import listed
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.labels import header_key, label_key
@@ -109,11 +109,20 @@ def selected_rows(table: Table, options: Options) -> Table:
     return table
 
 
+class MixedCurrenciesError(InputError):
+    """For a reader that can take the `currencies` one by one."""
+
+    def __init__(self, message: str, currencies: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.currencies = currencies
+
+
 def refuse_mixed_currencies(told: Sequence[str | None], source: Arg) -> None:
     if len(found := sorted(distinct_currencies(told))) > 1:
         example = next((currency for currency in found if currency in CURRENCIES), None)
         remedy = f"currency={example}" if example else "where=, or split the table"
-        raise source.error(
+        error = source.error(
             f"the instruments are in {' and '.join(found)}, and one curve cannot serve both. Pick one "
             f"with {remedy}"
         )
+        raise MixedCurrenciesError(str(error), found)

@@ -115,7 +115,7 @@ def bond_spreads(
     marked = spreads_over(rates, lots.flows, np.where(usual, prices, np.nan))
     latest, days = (part[quoted] for part in latest_spreads(market, today))
     cases = [usual & ~np.isnan(yields), usual, ~np.isnan(own["margin"]), ~np.isnan(latest)]
-    spreads = np.select(cases, [marked, marked, np.log1p(own["margin"]), latest], 0.0)
+    spreads: Floats = np.select(cases, [marked, marked, np.log1p(own["margin"]), latest], 0.0)
     sources = np.select(cases, ["yield", "price", "margin", "quote"], "curve").astype(object)
     for lot in np.flatnonzero((sources == "quote") & (days < today)).tolist():
         sources[lot] = "last spread"
@@ -130,4 +130,4 @@ def bond_spreads(
         )
     for i in lots.places[usual & (np.abs(spreads) > _FAR_FROM_CURVE) & rates.any()].tolist():
         rows.note(i, "its own yield or price is over 300 bp from the curve: check it")
-    return spreads, sources.tolist()
+    return spreads, list(sources)

@@ -15,6 +15,8 @@ from pyxll_udfs.tables.instruments import ticker_in
 from pyxll_udfs.tables.records import Records
 from pyxll_udfs.tables.roles import TERM_ROLES
 
+_INDICES = ("ibr", "dtf", "ipc")
+
 
 def by_name(terms: Sequence[Terms]) -> dict[str, Terms]:
     return {label_key(own.name): own for own in terms if own.are_known}
@@ -96,11 +98,8 @@ def position_terms(
     for i, first in first_of.items():
         if isinstance(own := read[first], str):
             rows.refuse(i, own)
-        elif rows.cell("index", i) is not None and label_key(str(rows.cell("index", i))) in _INDICES:
+        elif label_key(str(rows.cell("index", i))).startswith(_INDICES):
             rows.refuse(i, "a bond must have a fixed coupon; give a floater as a CDT")
         else:
             found[i] = own
     return found
-
-
-_INDICES = ("ibr", "dtf", "ipc")

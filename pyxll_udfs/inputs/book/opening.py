@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from engine.arrays import Bools, Days, Floats
-from engine.conventions.dates import actual_days
 from engine.conventions.indexation import INDEXED_UNITS
 from engine.errors import InputError
 from engine.instruments.bond_flows import bond_flows
@@ -26,6 +25,7 @@ from pyxll_udfs.inputs.book.bond_sleeves import latest_spreads
 from pyxll_udfs.inputs.book.reading import Holdings, missing_curve, missing_unit, value_holdings
 from pyxll_udfs.inputs.units_of_account import MOST_DAYS_APART
 
+_DAY = np.timedelta64(1, "D")
 START_OPTIONS = (
     Option("uvr_start", "The UVR on the start date. The same as uvr= leaves inflation out."),
     Option("uf_start", "The UF on the start date. The same as uf= leaves inflation out."),
@@ -50,7 +50,7 @@ def read_start(start: Arg, held: Holdings) -> np.datetime64:
             f"found {wanted}. Give a day from {days[0]} and before {days[-1]}, the quotes' last"
         )
     found: np.datetime64 = days[days <= wanted][-1]
-    if actual_days(found, wanted) > MOST_DAYS_APART:
+    if (wanted - found) / _DAY > MOST_DAYS_APART:
         raise start.error(f"the last curve up to {wanted} is of {found}. Give that day, or add the quotes")
     if found < wanted:
         held.options.notices.append(f"there is no curve on {wanted}, so the profit runs from {found}")
@@ -115,7 +115,7 @@ def _units(
         for i in places if np.isnan(value) else ():
             rows.refuse(i, missing_unit(currency, when, remedy))
     published = held.unit_history(currency, dates)
-    steady = first * (last / first) ** (actual_days(day, dates) / max(actual_days(day, today), 1))
+    steady = first * (last / first) ** ((dates - day) / max(today - day, _DAY))
     return first, last, np.where(np.isnan(published), steady, published)
 
 
@@ -146,7 +146,7 @@ def _figures(
         due.index_unknown,
         rates,
         np.where(np.isnan(quoted), usual, quoted),
-        float(actual_days(day, today)) / 365,
+        float((today - day) / _DAY) / 365,
         first / last,
         when_paid / last,
     )

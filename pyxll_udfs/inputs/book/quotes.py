@@ -25,10 +25,10 @@ from pyxll_udfs.inputs.book.bond_terms import by_name
 from pyxll_udfs.inputs.factors import daily_factors, has_factor_columns
 from pyxll_udfs.tables.columns import Column
 from pyxll_udfs.tables.histories import History, is_dated
-from pyxll_udfs.tables.instruments import CURRENCIES, PESOS, currency_in_name, distinct_currencies
+from pyxll_udfs.tables.instruments import CURRENCIES, PESOS, currency_in_name, distinct_currencies, ticker_in
 from pyxll_udfs.tables.quote_columns import is_aside
 from pyxll_udfs.tables.reading import read_history
-from pyxll_udfs.tables.selection import row_currencies
+from pyxll_udfs.tables.selection import MixedCurrenciesError, refuse_mixed_currencies, row_currencies
 
 BookQuotesArg = Annotated[
     Arg,
@@ -60,9 +60,27 @@ def unsaid_currency(options: Options) -> str:
     return options["currency"].choice(CURRENCIES, kind="currency") if "currency" in options else PESOS
 
 
-def told_terms(history: History, options: Options) -> dict[str, Terms]:
-    records = None if has_factor_columns(history) else told_records(history, options)
-    return {} if records is None else by_name(read_terms(records, options, ageing=True))
+def read_histories(quotes: Arg, options: Options) -> dict[str, History]:
+    """By the currency of what does not name one. A list by tenor is read once for each of its currencies."""
+    try:
+        history = read_history(quotes, options.without("currency"))
+        told = distinct_currencies(row_currencies(history.listing.table.columns) if history.listing else ())
+        if len(told) > 1 and any(
+            tenor_in_header(c.header) and not ticker_in(c.header) for c in history.columns
+        ):
+            refuse_mixed_currencies([*told], quotes)
+    except MixedCurrenciesError as error:
+        if not {*error.currencies} <= {*CURRENCIES, PESOS}:
+            raise
+        country = "CLP" if "UF" in error.currencies else "COP"
+        currencies = [country if own == PESOS else own for own in error.currencies]
+        return {own: read_history(quotes, options.with_values(currency=own)) for own in currencies}
+    return {told.pop() if len(told) == 1 else unsaid_currency(options): history}
+
+
+def told_terms(histories: Mapping[str, History], options: Options) -> dict[str, Terms]:
+    tables = [told_records(own, options) for own in histories.values() if not has_factor_columns(own)]
+    return by_name([own for table in tables if table for own in read_terms(table, options, ageing=True)])
 
 
 def _dated(keys: Days, source: Arg) -> Days:
@@ -122,52 +140,57 @@ def _of_bonds(history: History, pairs: Sequence[tuple[Column, Terms]], options: 
 class QuoteSource:
     """`terms` are the bonds that a header may name. A currency's quotes are read only if it is held."""
 
-    def __init__(self, history: History, terms: Mapping[str, Terms], options: Options) -> None:
-        self.history, self.options = history, options.without("currency")
+    def __init__(
+        self, histories: Mapping[str, History], terms: Mapping[str, Terms], options: Options
+    ) -> None:
+        self.options, self.source = options.without("currency"), next(iter(histories.values())).source
+        self.histories: dict[str, History] = {}
         self.bonds: dict[str, list[tuple[Column, Terms]]] = {}
         self.tenors: dict[str, list[Column]] = {}
-        self.unsaid, self.has_factors = unsaid_currency(options), has_factor_columns(history)
-        self.in_rows = sorted(
-            distinct_currencies(row_currencies(history.listing.table.columns) if history.listing else ())
-        )
-        rest = []
-        for column in () if self.has_factors else history.columns:
-            if own := terms.get(label_key(column.header)) or terms.get(header_key(column.header)):
-                currency = own.currency or currency_in_name(own.name) or self.unsaid
-                if column.kind != "empty":
-                    self.bonds.setdefault(currency, []).append((column, own))
+        for unsaid, history in histories.items():
+            if has_factor_columns(history):
+                self.histories[unsaid] = history
             else:
-                rest.append(column)
-        for column in rest:
-            if not self.bonds or tenor_in_header(column.header):
-                told = currency_in_name(column.header)
-                for currency in [told] if told else self.in_rows or [self.unsaid]:
-                    self.tenors.setdefault(currency, []).append(column)
-            elif column.kind == "numbers" and not is_aside(column):
-                self.tenors.setdefault("", []).append(column)
-        if unknown := self.tenors.pop("", None):
-            names = listed(column.header for column in unknown)
-            options.notices.append(f"{names}: quoted but of unknown terms, so left out: give them in bonds")
+                self._sort_columns(history, terms, unsaid)
+
+    def _sort_columns(self, history: History, terms: Mapping[str, Terms], unsaid: str) -> None:
+        named = [
+            (c, terms.get(label_key(c.header)) or terms.get(header_key(c.header))) for c in history.columns
+        ]
+        of_bonds, unknown = any(own for _, own in named), []
+        for column, own in named:
+            currency = (own and own.currency) or currency_in_name(column.header) or unsaid
+            if own and column.kind != "empty":
+                self.bonds.setdefault(currency, []).append((column, own))
+            elif not own and (
+                not of_bonds or (tenor_in_header(column.header) and not ticker_in(column.header))
+            ):
+                self.tenors.setdefault(currency, []).append(column)
+            else:
+                unknown += [column.header] * (column.kind == "numbers" and not is_aside(column))
+                continue
+            self.histories[currency] = history
+        if unknown:
+            self.options.notices.append(
+                f"{listed(unknown)}: quoted but of unknown terms, so left out: give them in bonds"
+            )
 
     @property
     def currencies(self) -> set[str]:
-        return {self.unsaid} if self.has_factors else {*self.bonds, *self.tenors}
+        return set(self.histories)
 
     def _read(self, spellings: Sequence[str]) -> _Quoted:
-        history, options = self.history, self.options
-        if self.has_factors:
+        options = self.options
+        history = next(self.histories[own] for own in spellings if own in self.histories)
+        if has_factor_columns(history):
             return _of_factors(history, spellings[0], options)
         tenors = [column for currency in spellings for column in self.tenors.get(currency, ())]
-        if pairs := [pair for currency in spellings for pair in self.bonds.get(currency, ())]:
-            if tenors:
-                names = listed(column.header for column in tenors)
-                options.notices.append(f"{names}: not used, since the curve is fitted to the bonds' quotes")
-            return _of_bonds(history, pairs, options)
-        if len(self.in_rows) > 1:  # a list, in which two currencies may share a tenor's name
-            return _of_tenors(
-                read_history(history.source, options.with_values(currency=spellings[0])), options
-            )
-        return _of_tenors(replace(history, columns=tenors), options)
+        if not (pairs := [pair for currency in spellings for pair in self.bonds.get(currency, ())]):
+            return _of_tenors(replace(history, columns=tenors), options)
+        if tenors:
+            names = listed(column.header for column in tenors)
+            options.notices.append(f"{names}: not used, since the curve is fitted to the bonds' quotes")
+        return _of_bonds(history, pairs, options)
 
     def market(self, held: set[str], money: str) -> tuple[MarketHistory, list[Terms]]:
         """Up to the last day on which each held currency that is quoted has a curve; and the quoted bonds."""
@@ -177,7 +200,11 @@ class QuoteSource:
             for currency, names in spellings.items()
             if self.currencies & {*names}
         }
-        source = self.history.source
+        source = self.source
+        if self.currencies == {PESOS} and len(held) > 1:
+            self.options.notices.append(
+                "the quotes do not say their currency, so they are taken as pesos: currency= says otherwise"
+            )
         if not quoted:
             raise source.error(
                 f"the quotes are in {listed(sorted(self.currencies))}, but the book is in "

@@ -23,13 +23,19 @@ from pyxll_udfs.inputs.bonds.row_terms import Terms
 from pyxll_udfs.inputs.book.bond_sleeves import bond_lots, bond_spreads, own_marks
 from pyxll_udfs.inputs.book.bond_terms import by_name, identity, listed_terms, position_terms
 from pyxll_udfs.inputs.book.deposit_sleeves import SHARED_OPTIONS, read_deposits, some_of, value_deposits
-from pyxll_udfs.inputs.book.quotes import CURVE_CURRENCY, LAMBDA, QuoteSource, told_terms, unsaid_currency
+from pyxll_udfs.inputs.book.quotes import (
+    CURVE_CURRENCY,
+    LAMBDA,
+    QuoteSource,
+    read_histories,
+    told_terms,
+    unsaid_currency,
+)
 from pyxll_udfs.inputs.book.rows import BookRows, named_as_bonds, read_rows
 from pyxll_udfs.inputs.cdts.market import MARKET_OPTIONS, Market, read_market
 from pyxll_udfs.inputs.cdts.positions import Positions
 from pyxll_udfs.inputs.units_of_account import read_pesos_per_unit
 from pyxll_udfs.tables.instruments import PESOS, currency_in_name
-from pyxll_udfs.tables.reading import read_history
 
 BOOK_OPTIONS = (
     *MARKET_OPTIONS,
@@ -141,18 +147,19 @@ def _in_one_money(rows: BookRows, told: Mapping[int, str], quoted: set[str]) -> 
 def read_holdings(
     positions: Arg, quotes: Arg, bonds: Arg, options: Options, fixings: Arg, projection: Arg
 ) -> Holdings:
-    rows, history = read_rows(positions, options), read_history(quotes, options.without("currency"))
-    listed_bonds, told = listed_terms(bonds, options), told_terms(history, options)
+    rows, histories = read_rows(positions), read_histories(quotes, options)
+    listed_bonds, told = listed_terms(bonds, options), told_terms(histories, options)
     held = [i for i in rows.sound(range(len(rows.names))) if rows.faces[i]]
     known = named_as_bonds(rows.names) | {n for n in {*rows.names} if label_key(n) in listed_bonds}
     is_deposit = {i: rows.is_deposit(i, is_known_bond=rows.names[i] in known) for i in held}
-    untold = {key: own for key, own in told.items() if not own.ticker or history.listing}
+    is_list = any(history.listing for history in histories.values())  # which may give terms of its own
+    untold = {key: own for key, own in told.items() if not own.ticker or is_list}
     terms = position_terms(rows, [i for i in held if not is_deposit[i]], untold | listed_bonds, options)
     cdts = [i for i in held if is_deposit[i]]
     deposits = rows.on_sound(cdts, lambda kept: read_deposits(rows, kept, options))
     numbers = {i: number for number, i in enumerate(rows.sound(cdts))}
     distinct = {id(own): own for own in terms.values()}
-    source = QuoteSource(history, told | by_name([*distinct.values()]) | listed_bonds, options)
+    source = QuoteSource(histories, told | by_name([*distinct.values()]) | listed_bonds, options)
     unsaid = unsaid_currency(options)
     of_bond = {key: own.currency or currency_in_name(own.name) or unsaid for key, own in distinct.items()}
     stated = {i: of_bond[id(own)] for i, own in terms.items()}
@@ -164,6 +171,11 @@ def read_holdings(
     if not (sound := rows.sound(list(currencies))):
         refuse_faults(rows)
         raise positions.error("every face is zero. Give at least one position")
+    for unit in INDEXED_UNITS if money == PESOS else ():
+        if unit.lower() in options and unit not in currencies.values():
+            options.notices.append(
+                f"no position says that it is in {unit}, so all are taken as pesos: add currency={unit}"
+            )
     market, quoted_bonds = source.market({currencies[i] for i in sound}, money)
     columns = {(label_key(own.name), identity(own)): j for j, own in enumerate(quoted_bonds)}
     by_ticker = {identity(own): j for j, own in enumerate(quoted_bonds) if own.ticker}
@@ -224,7 +236,9 @@ def value_holdings(held: Holdings, positions: list[int], *, needs_curve: bool) -
             found.sleeves.append(Sleeve(currency, lots.places, lots.flows, scale, rates, spreads))
             found.sources.update(zip(lots.places.tolist(), sources, strict=True))
         cdts = [i for i in own if i in held.deposit_numbers]
-        floats = held.deposits_at(cdts).terms.paying(lambda index: index.follows_curve) if cdts else []
+        floats = (
+            held.deposits_at(cdts).terms.paying(lambda index: index.follows_curve) if cdts else np.empty(0)
+        )
         for floating in (False, True):  # apart, since fixed flows are much quicker to revalue
             if deposits := rows.on_sound(
                 [i for i, own_floats in zip(cdts, floats, strict=True) if own_floats == floating],

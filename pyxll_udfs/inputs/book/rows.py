@@ -12,7 +12,6 @@ from engine.instruments.deposits.terms import PositionError
 from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.labels import label_key, words
-from pyxll_udfs.cells.options import Options
 from pyxll_udfs.cells.values import Cell, is_missing
 from pyxll_udfs.inputs.cdts.columns import BookColumn
 from pyxll_udfs.inputs.cdts.positions import CDT_ROLES
@@ -104,7 +103,7 @@ class BookRows:
         return replace(self.columns[role], cells=[spare if is_missing(own) else own for own, spare in pairs])
 
 
-def read_rows(argument: Arg, options: Options) -> BookRows:
+def read_rows(argument: Arg) -> BookRows:
     records = read_records(argument, _ROLES, ("face|principal",))
     named = records.columns.get("name")
     if not (named and holds_tickers(named)):

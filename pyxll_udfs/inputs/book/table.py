@@ -1,6 +1,7 @@
 """Figures of a book as a table: a row per position, then the total, which is an error if any position is."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from engine.arrays import Floats
 from engine.naming import listed
 from pyxll_udfs.cells.options import Options
 from pyxll_udfs.cells.results import Rows, table
-from pyxll_udfs.cells.values import Cell, CellError
+from pyxll_udfs.cells.values import CellError
 from pyxll_udfs.inputs.book.rows import BookRows
 
 
@@ -16,7 +17,7 @@ def positions_table(
     rows: BookRows,
     figures: Mapping[str, Floats],
     totals: Mapping[str, float],
-    labels: Mapping[str, Sequence[Cell]],
+    labels: Mapping[str, Sequence[Any]],
     options: Options,
 ) -> Rows:
     """Each figure has an entry per row of the table, and its total is its sum unless `totals` has it.
