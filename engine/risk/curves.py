@@ -1,5 +1,7 @@
 """Zero rates on the book's grid, from quotes by tenor, from bonds or from published factors."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Floats
@@ -53,16 +55,21 @@ def spreads_over(rates: Floats, flows: CashFlows, prices: Floats) -> Floats:
     )
 
 
-def spread_history(curve: RateHistory, panel: QuotePanel) -> Floats:
-    """(days, bonds)."""
-    spreads = np.full(panel.prices.shape, np.nan)
+def spread_history(curve: RateHistory, panel: QuotePanel) -> tuple[Floats, Floats]:
+    """The `spreads` and `exposures` of a MarketHistory."""
+    spreads, exposures = np.full(panel.prices.shape, np.nan), np.zeros((*panel.prices.shape, len(NODES)))
     for bond, prices in enumerate(panel.prices.T):
         days = np.flatnonzero(np.isfinite(prices) & curve.has_curve)
         own = days % len(panel.times)
         flows = CashFlows.from_padded(panel.times[own, bond], panel.amounts[own, bond])
         place = np.interp(flows.times, NODES, np.arange(len(NODES)))
         left, rows = np.minimum(place.astype(np.int64), len(NODES) - 2), days[flows.row]
-        rates = curve.rates[rows, left] * (left + 1 - place) + curve.rates[rows, left + 1] * (place - left)
-        values = CashFlows(flows.row, flows.times, flows.amounts * np.exp(-rates * flows.times), len(days))
+        sides = ((left, left + 1 - place), (left + 1, place - left))
+        rates = sum(curve.rates[rows, node] * share for node, share in sides)
+        values = replace(flows, amounts=flows.amounts * np.exp(-rates * flows.times))
         spreads[days, bond] = yield_from_dirty_price(values, prices[days], "continuous")
-    return spreads
+        weights = values.amounts * np.exp(-spreads[rows, bond] * flows.times) * flows.times
+        weights /= flows.spread(flows.total(weights))
+        for node, share in sides:
+            np.add.at(exposures[:, bond], (rows, node), weights * share)
+    return spreads, exposures

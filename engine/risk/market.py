@@ -1,7 +1,7 @@
 """The history that values a book: each currency's zero rates on one grid, and quoted bonds' spreads."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -69,11 +69,16 @@ def on_days(values: Floats, own: Days, days: Days) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class MarketHistory:
-    """Oldest first; the last day is today. `spreads` is (days, quoted bonds), continuous, NaN if unquoted."""
+    """Oldest first; the last day is today. `spreads` is (days, quoted bonds), continuous, NaN if unquoted.
+
+    `exposures` has (days, bonds, NODES) for each currency with quoted bonds, in the order of `spreads`:
+    the share of each bond's duration that falls on each node.
+    """
 
     days: Days
     curves: Mapping[str, RateHistory]
     spreads: Floats
+    exposures: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def has_curves(self) -> Bools:
@@ -85,6 +90,15 @@ class MarketHistory:
         return {currency: curve.moves(before, after) for currency, curve in self.curves.items()}
 
     def spread_moves(self, before: Ints, after: Ints, quoted: Ints) -> Floats:
-        """(pairs of days, positions), given `ValuedBook.quoted`. Zero unless both days quote the bond."""
-        changes = np.nan_to_num(self.spreads[after] - self.spreads[before])
+        """(pairs of days, positions), given `ValuedBook.quoted`. Zero unless both days quote the bond.
+
+        It is all of the bond's own move that `moves` leaves, including where that is held flat.
+        """
+        changes, first = self.spreads[after] - self.spreads[before], 0
+        for currency, exposures in self.exposures.items():
+            curve, count = self.curves[currency], exposures.shape[1]
+            left = curve.rates[after] - curve.rates[before] - curve.moves(before, after)
+            changes[:, first : first + count] += np.einsum("dbn,dn->db", exposures[after], left)
+            first += count
+        changes = np.nan_to_num(changes)
         return np.column_stack([changes, np.zeros(len(changes))])[:, quoted]

@@ -21,6 +21,8 @@ PARTS = ("carry", "rolldown", "level", "slope", "curvature", "spread", "indexati
 TENORS, YEARS = ["1Y", "2Y", "5Y", "10Y", "20Y"], np.array([1, 2, 5, 10, 20])
 RATES = np.array([0.05, 0.052, 0.056, 0.06, 0.063])
 BTP = [["name", "face"], ["BTP0600433", 1e9], ["BTP0470930", -4e8]]
+# 1,000,000 of the 2.25% of 2029-04-18 at 6% on 2026-08-14, in UVR.
+TES_UVR = sum(paid / 1.06 ** (247 / 365 + n) for n, paid in enumerate((22_500, 22_500, 1_022_500)))
 CDT = ["name", "face", "issue", "maturity", "rate", "frequency", "index", "index_rate", "fixing", "margin"]
 
 
@@ -140,7 +142,7 @@ def test_a_floater_on_its_own_curve_risks_only_its_running_coupon():
     flat = zeros({date(2026, 7, 23): np.full(5, 0.11)})
     rows = [CDT, ["CDT", 1e9, "2026-05-18", "2029-05-18", "0%", 4, "ibr", "11%", "11%", "0%"]]
     valued = read(rows, flat).valued
-    profit = valued.profit({"pesos": np.full((1, len(NODES)), 0.02)})
+    profit = valued.profit({"COP": np.full((1, len(NODES)), 0.02)})
     assert profit[0, 0] == pytest.approx(valued.values[0] * np.expm1(-0.02 * 26 / 365), rel=0.01)
 
 
@@ -157,7 +159,7 @@ def test_each_currency_has_its_own_curve(shape):
         "long": [["fecha", "moneda", "plazo", "tasa"], *([day, *point] for day in days for point in points)],
     }[shape]
     found = book(rows, quotes, None, "uvr=417.2764")
-    assert found["value"][:2] == pytest.approx([1e9 / 1.12 ** (221 / 365), 382_588_213], abs=1)
+    assert found["value"][:2] == pytest.approx([1e9 / 1.12 ** (221 / 365), TES_UVR * 417.2764])
     assert found["face"][2] == found["yield"][2] == ""
     assert "uvr=" in book(rows, quotes)["warning"][1]
 
@@ -200,11 +202,11 @@ def test_curve_and_spread_moves_together_give_each_bonds_own_move():
     back = valued.profit(market.moves(last, last - 1), market.spread_moves(last, last - 1, valued.quoted))[0]
     yesterday = [TES[0], [TES[-1][0], *TES[-2][1:]]]
     expected = read(COLOMBIA[:10], yesterday).valued.values - valued.values
-    assert back[1:] == pytest.approx(expected[1:], rel=0.02)  # the first has no quote the day before
+    assert back[1:] == pytest.approx(expected[1:], rel=0.005)  # the first has no quote the day before
 
 
 def test_profit_is_the_change_in_quantlibs_value_plus_the_coupons():
-    start, end, later = date(2025, 2, 3), date(2025, 6, 18), RATES + [0.004, 0.001, -0.002, 0.003, 0]
+    start, end, later = date(2025, 2, 3), date(2025, 6, 18), RATES + np.array([4, 1, -2, 3, 0]) / 1e3
     found = pnl(BTP, zeros({start: RATES, end: later}), start)
     coupons = np.array([3e7, -4e8 * 0.0235])
     expected = quantlib_values(end, later) + coupons - quantlib_values(start, RATES)
@@ -252,7 +254,7 @@ def test_indexation_is_its_own_part_and_needs_the_units_first_value():
     quotes = zeros({day: np.log([1.06, 1.06]) for day in days}, ["UVR 1Y", "UVR 5Y"])
     found, units = (
         pnl(rows, quotes, days[0], None, "uvr=417.2764; uvr_start=415.7075"),
-        382_588_213 / 417.2764,
+        TES_UVR,
     )
     before = units / 1.06 ** (30 / 365)
     assert found["pnl"][0] == pytest.approx(units * 417.2764 - before * 415.7075)
@@ -262,10 +264,10 @@ def test_indexation_is_its_own_part_and_needs_the_units_first_value():
 
 def test_a_floater_that_was_reset_needs_the_fixings_and_then_reconciles():
     rows, fixings = sample("cdt_book_colombia"), sample("colombia_ibr_tenors")
-    rows = [row for row in rows if row[0] in ("name", "IBR 1M", "IBR 3M", "IBR compounded")]
+    rows = [row for row in rows if row[0] in ("name", "IBR 1M", "IBR 3M", "IBR compounded", "Fixed 270d")]
     found = pnl(rows, TES, "2026-07-21", None, None, fixings)
     assert found["start_value"] == pytest.approx(book(rows, TES, None, "to=2026-07-21", fixings)["value"])
-    assert found["cash"][0] == pytest.approx(2.5e9 * 0.115 / 12, rel=0.05)
+    assert found["cash"][1] == pytest.approx(2.5e9 * 0.115 / 12, rel=0.05)
     own = [CDT, ["CDT", 1e9, "2026-01-22", "2027-01-22", "1%", 12, "ibr", "11%", "11%", "0.5%"]]
     assert "give fixings" in columns("RD_BOOK_PNL", own, TES, "2026-07-21")["warning"][0]
 

@@ -54,6 +54,7 @@ class _Quoted:
     curve: RateHistory
     bonds: Sequence[Terms] = ()
     spreads: Floats | None = None
+    exposures: Floats | None = None
 
 
 def unsaid_currency(options: Options) -> str:
@@ -134,7 +135,7 @@ def _of_bonds(history: History, pairs: Sequence[tuple[Column, Terms]], options: 
     flows = data.bonds.flows_over(days, history.source)
     own = bond_panel(data.bonds, flows, data.kind, data.values, history.source, options)
     named = {column.header: terms for column, terms in pairs}
-    return _Quoted(days, curve, [named[name] for name in panel.names], spread_history(curve, own))
+    return _Quoted(days, curve, [named[name] for name in panel.names], *spread_history(curve, own))
 
 
 class QuoteSource:
@@ -223,5 +224,10 @@ class QuoteSource:
         days = days[days <= full[-1]]
         curves = {currency: own.curve.on_days(own.days, days) for currency, own in quoted.items()}
         spreads = [on_days(own.spreads, own.days, days) for own in quoted.values() if own.spreads is not None]
-        market = MarketHistory(days, curves, np.hstack([np.empty((len(days), 0)), *spreads]))
+        exposures = {
+            currency: on_days(own.exposures, own.days, days)
+            for currency, own in quoted.items()
+            if own.exposures is not None
+        }
+        market = MarketHistory(days, curves, np.hstack([np.empty((len(days), 0)), *spreads]), exposures)
         return market, [terms for own in quoted.values() for terms in own.bonds]
