@@ -38,7 +38,7 @@ def amounts_in(records: Records, amounts: Floats, options: Options) -> NamedAmou
 
 def bonds_held(positions: Arg, bonds: Arg, data: Quotes, options: Options) -> NamedAmounts:
     """The bonds of a book's table of positions."""
-    rows, known = read_rows(positions, options), listed_terms(bonds, options) | by_name(_quoted_terms(data))
+    rows, known = read_rows(positions), listed_terms(bonds, options) | by_name(_quoted_terms(data))
     held = [i for i in rows.sound(range(len(rows.names))) if rows.faces[i]]
     sure = named_as_bonds(rows.names) | {name for name in rows.names if label_key(name) in known}
     deposits = {i for i in held if rows.is_deposit(i, is_known_bond=rows.names[i] in sure)}
