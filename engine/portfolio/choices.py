@@ -193,7 +193,7 @@ def reachable_duration(choices: Choices, durations: Floats, wanted: float, manda
         inside = min(_INSIDE, (high - low) / 2)
         return float(np.clip(wanted, low + inside, high - inside))
     # Rounded inwards, so that either end can be typed in.
-    low, high = np.ceil(low * 1e3) / 1e3, np.floor(high * 1e3) / 1e3
+    low, high = np.ceil(round(low * 1e3, 7)) / 1e3, np.floor(round(high * 1e3, 7)) / 1e3
     low, high = min(low, high), max(low, high)
     matched = choices.matching(durations, wanted)
     if matched.at_any_turnover().least_turnover() is not None:

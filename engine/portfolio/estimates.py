@@ -37,6 +37,7 @@ SHORT_HISTORY = "too short a history"
 EXACT_FIT = "priced exactly by the curve"
 NOT_STATIONARY = "gap not shown to revert"
 NOT_COVERED = "too few days with quotes near its maturity"
+_LEFT_OUT = dict.fromkeys((NOT_COVERED, SHORT_HISTORY, NOT_QUOTED), "no weight is given")
 
 # Nelson-Siegel's factors are forecast and matched. Of other models only the quoted bonds' prices are used,
 # and those do not depend on how well the parameters are told apart.
@@ -137,7 +138,7 @@ def estimate_gains(
     ]
     unproven = "the expected gain is doubtful" if fixed else "no gain is expected"
     consequences = {
-        NOT_QUOTED: "no weight is given",
+        NOT_QUOTED: _LEFT_OUT[NOT_QUOTED],
         SHORT_HISTORY: "no gain is expected",
         EXACT_FIT: "no gain is expected",
         NOT_STATIONARY: unproven,
@@ -192,8 +193,7 @@ def estimate_risk(
     left = np.where(aged[eligible], bonds.duration_left(horizon.years), 1)
     own_risk, gaps = gap_variances[eligible] * left**2, gaps[:, eligible] * left
     moments = return_moments(bonds, history.factors[-1], loadings, outlook, horizon, own_risk, exposure, gaps)
-    left_out = dict.fromkeys((NOT_COVERED, SHORT_HISTORY, NOT_QUOTED), "no weight is given")
-    warnings = moments.warnings + _describe(panel, status, left_out) + _curve_warnings(history)
+    warnings = moments.warnings + _describe(panel, status, _LEFT_OUT) + _curve_warnings(history)
     return RiskEstimate(tuple(status), eligible, moments, warnings, outlook.model)
 
 
@@ -295,6 +295,14 @@ def _describe(panel: QuotePanel, status: Sequence[str], consequences: dict[str, 
         if names := [name for name, found in zip(panel.names, status, strict=True) if found == state]:
             warnings.append(f"{listed(names)}: {state}, so {consequence}")
     return tuple(warnings)
+
+
+def warnings_if_held(panel: QuotePanel, estimate: GainEstimate | RiskEstimate) -> tuple[str, ...]:
+    """The estimate's warnings, for a book in which a bond that it cannot use keeps its weight."""
+    untraded = dict.fromkeys(_LEFT_OUT, "it is not traded")
+    before, after = (_describe(panel, estimate.status, each) for each in (_LEFT_OUT, untraded))
+    reworded = dict(zip(before, after, strict=True))
+    return tuple(reworded.get(text, text) for text in estimate.warnings)
 
 
 def _curve_warnings(history: CurveHistory) -> tuple[str, ...]:

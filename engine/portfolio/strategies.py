@@ -20,6 +20,7 @@ from engine.portfolio.estimates import (
     factor_loadings,
     fit_candidates,
     options_for,
+    warnings_if_held,
 )
 from engine.portfolio.holdings import Horizon, Loadings, for_all
 from engine.portfolio.horizons import about_a_month, reachable_horizon
@@ -99,7 +100,7 @@ class MinimumVarianceStrategy:
             best.weights,
             float(np.expm1(moments.mean @ best.weights)),
             volatility(moments, best.weights),
-            best.warnings + estimate.warnings,
+            best.warnings + warnings_if_held(panel, estimate),
             estimate.model,
             best.missed,
         )
@@ -160,7 +161,7 @@ class ImmunizedStrategy:
         return Decision(
             best.weights,
             bill_return(curves, len(panel.prices) - 1, horizon.years) + float(gains @ best.weights),
-            warnings=best.warnings + estimate.warnings,
+            warnings=best.warnings + warnings_if_held(panel, estimate),
             missed=best.missed,
         )
 

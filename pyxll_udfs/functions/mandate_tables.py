@@ -1,6 +1,6 @@
 """What a mandate adds to the optimisers' tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -45,13 +45,6 @@ def standing_of(desk: Desk, bonds: ValuedBonds, eligible: Bools, options: Option
             "column holding to bonds, or give positions"
         )
     return standing
-
-
-def still_true(warnings: Sequence[str], standing: Standing) -> tuple[str, ...]:
-    """An estimate gives no weight to a bond that it cannot use, but one that is held keeps its own."""
-    if not standing.held[~standing.tradable].any():
-        return tuple(warnings)
-    return tuple(text.replace("so no weight is given", "so it is not traded") for text in warnings)
 
 
 def tracking_error(standing: Standing, moments: ReturnMoments | None, weights: Floats) -> float | None:

@@ -17,6 +17,7 @@ from engine.portfolio.estimates import (
     factor_loadings,
     fit_candidates,
     options_for,
+    warnings_if_held,
 )
 from engine.portfolio.holdings import Horizon, for_all
 from engine.portfolio.horizons import about_a_month, reachable_horizon
@@ -34,7 +35,6 @@ from pyxll_udfs.functions.curves import cached_history
 from pyxll_udfs.functions.mandate_tables import (
     beside,
     standing_of,
-    still_true,
     today,
     tracking_error,
     with_trades,
@@ -131,7 +131,7 @@ def rd_immunize(
         "duration": (np.where(standing.alive, every.durations, np.nan), traded.duration),
         "m2": (np.where(standing.alive, m2, np.nan), float(every.model_to_market * m2 @ weights)),
     }
-    warnings = traded.warnings + still_true(estimate.warnings, standing) + unfitted
+    warnings = traded.warnings + warnings_if_held(desk.data.panel, estimate) + unfitted
     rows = _weight_table(data, eligible, estimate.status, weights, columns | extras, warnings, facts)
     moments = _usual_moments(data, standing, period, models, options)
     return with_trades(rows, standing, traded, every.model_to_market * every.durations, moments)
@@ -189,7 +189,7 @@ def rd_minvar(
     standing, moments, choice = _trade_off(desk, history, estimate, options)
     wanted = choice.usual_target() if automatic else wanted
     traded = choice.at(wanted)
-    warnings = traded.warnings + still_true(estimate.warnings, standing)
+    warnings = traded.warnings + warnings_if_held(desk.data.panel, estimate)
     rows = laid_out(
         traded.weights, float(moments.mean @ traded.weights), volatility(moments, traded.weights), warnings
     )
@@ -256,7 +256,7 @@ def rd_frontier(
         "turnover": [point.turnover for point in traded],
         "cost": [point.cost for point in traded],
     }
-    rows = laid_out(weights, means, risks, doubts + still_true(estimate.warnings, standing))
+    rows = laid_out(weights, means, risks, doubts + warnings_if_held(desk.data.panel, estimate))
     return beside(rows, columns, today(standing, standing.bonds.durations, moments))
 
 
