@@ -29,7 +29,7 @@ BondsArg = Annotated[
     Arg,
     Parameter(
         "A table of name, maturity, coupon and frequency; optionally issue, market, currency, amortizations, "
-        "max_weight. Blank: the terms that RD_BONDS tells from the quotes.",
+        "max_weight, holding, benchmark. Blank: the terms that RD_BONDS tells from the quotes.",
         "table",
     ),
 ]
