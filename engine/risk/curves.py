@@ -56,7 +56,7 @@ def spreads_over(rates: Floats, flows: CashFlows, prices: Floats) -> Floats:
 
 
 def spread_history(curve: RateHistory, panel: QuotePanel) -> tuple[Floats, Floats]:
-    """The `spreads` and `exposures` of a MarketHistory."""
+    """Each bond's spread on each day, and the `exposures` that `chained_spreads` takes."""
     spreads, exposures = np.full(panel.prices.shape, np.nan), np.zeros((*panel.prices.shape, len(NODES)))
     for bond, prices in enumerate(panel.prices.T):
         days = np.flatnonzero(np.isfinite(prices) & curve.has_curve)

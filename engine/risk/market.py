@@ -69,16 +69,16 @@ def on_days(values: Floats, own: Days, days: Days) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class MarketHistory:
-    """Oldest first; the last day is today. `spreads` is (days, quoted bonds), continuous, NaN if unquoted.
+    """Oldest first; the last day is today. Spreads are (days, quoted bonds), continuous, NaN if unquoted.
 
-    `exposures` has (days, bonds, NODES) for each currency with quoted bonds, in the order of `spreads`:
-    the share of each bond's duration that falls on each node.
+    `quoted_spreads` are over each day's curve, and give its prices. Only the changes of `spreads` have a
+    meaning: they are all of a bond's own move that the curves' day-to-day `moves` leave.
     """
 
     days: Days
     curves: Mapping[str, RateHistory]
     spreads: Floats
-    exposures: Mapping[str, Floats] = field(default_factory=dict)
+    quoted_spreads: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     @property
     def has_curves(self) -> Bools:
@@ -89,16 +89,17 @@ class MarketHistory:
         """By currency, as `ValuedBook.profit` takes them."""
         return {currency: curve.moves(before, after) for currency, curve in self.curves.items()}
 
-    def spread_moves(self, before: Ints, after: Ints, quoted: Ints) -> Floats:
-        """(pairs of days, positions), given `ValuedBook.quoted`. Zero unless both days quote the bond.
 
-        It is all of the bond's own move that `moves` leaves, including where that is held flat.
-        """
-        changes, first = self.spreads[after] - self.spreads[before], 0
-        for currency, exposures in self.exposures.items():
-            curve, count = self.curves[currency], exposures.shape[1]
-            left = curve.rates[after] - curve.rates[before] - curve.moves(before, after)
-            changes[:, first : first + count] += np.einsum("dbn,dn->db", exposures[after], left)
-            first += count
-        changes = np.nan_to_num(changes)
-        return np.column_stack([changes, np.zeros(len(changes))])[:, quoted]
+def chained_spreads(curve: RateHistory, spreads: Floats, exposures: Floats, usable: Bools) -> Floats:
+    """Spreads that also take up what `moves` holds flat, from each `usable` day to the next.
+
+    `exposures` is (days, bonds, NODES): the share of each bond's duration that falls on each node.
+    """
+    days, chained = np.flatnonzero(usable), np.full(spreads.shape, np.nan)
+    left = np.diff(curve.rates[days], axis=0) - curve.moves(days[:-1], days[1:])
+    drift = np.pad(np.nancumsum(left, axis=0), ((1, 0), (0, 0)))
+    for bond, own in enumerate(spreads[days].T):
+        quoted = np.flatnonzero(np.isfinite(own))
+        steps = exposures[days[quoted], bond] * np.diff(drift[quoted], axis=0, prepend=drift[quoted[:1]])
+        chained[days[quoted], bond] = own[quoted] + steps.sum(axis=1).cumsum()
+    return chained

@@ -199,7 +199,8 @@ def test_no_curve_depends_on_a_later_day():
 def test_curve_and_spread_moves_together_give_each_bonds_own_move():
     held = read(COLOMBIA[:10], TES)
     market, valued, last = held.market, held.valued, np.array([len(held.market.days) - 1])
-    back = valued.profit(market.moves(last, last - 1), market.spread_moves(last, last - 1, valued.quoted))[0]
+    spread_moves = (market.spreads[last - 1] - market.spreads[last])[:, valued.quoted]
+    back = valued.profit(market.moves(last, last - 1), np.nan_to_num(spread_moves))[0]
     yesterday = [TES[0], [TES[-1][0], *TES[-2][1:]]]
     expected = read(COLOMBIA[:10], yesterday).valued.values - valued.values
     assert back[1:] == pytest.approx(expected[1:], rel=0.005)  # the first has no quote the day before
@@ -286,3 +287,11 @@ def test_the_central_banks_factors_give_its_published_rates():
     published = [0.0932926, 0.1028227, 0.1112986]
     assert np.expm1(at_times(rates, np.array([1.0, 5, 10]))) == pytest.approx(published, abs=1e-6)
     assert len(market.days) > 5000
+
+
+def test_a_projection_curve_sets_the_coupons_as_in_the_cdt_book():
+    swaps = [["tenor", "rate"], ["ON", "11.2%"], ["3M", "11.4%"], ["12M", "12.1%"], ["2Y", "11.5%"]]
+    curve = find("RD_SWAP_CURVE").run(swaps, "2026-07-23", "ibr")
+    rows = [[*CDT[:-1], "yield"], ["CDT", 1e9, "2026-05-18", "2028-05-18", "1%", 4, "ibr", "", "11%", "13%"]]
+    expected = columns("RD_CDT_BOOK", rows, "2026-07-23", None, None, None, curve)["value"]
+    assert book(rows, TES, None, None, None, curve)["value"] == pytest.approx(expected, rel=1e-10)

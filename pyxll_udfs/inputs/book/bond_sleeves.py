@@ -87,7 +87,7 @@ def own_marks(rows: BookRows, positions: Sequence[int], options: Options) -> dic
 def latest_spreads(market: MarketHistory, day: int) -> tuple[Floats, Ints]:
     """Each quoted bond's spread on this day or in the month before, and its day. A last entry is blank."""
     first = int(np.searchsorted(market.days, market.days[day] - _SPREAD_KEPT_DAYS))
-    recent = np.column_stack([market.spreads[first : day + 1], np.full(day + 1 - first, np.nan)])[::-1]
+    recent = np.column_stack([market.quoted_spreads[first : day + 1], np.full(day + 1 - first, np.nan)])[::-1]
     age = np.isfinite(recent).argmax(axis=0)
     return recent[age, np.arange(recent.shape[1])], day - age
 

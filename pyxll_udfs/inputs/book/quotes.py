@@ -10,7 +10,7 @@ from engine.arrays import Days, Floats
 from engine.curves.compounding import continuous_from_quoted
 from engine.naming import listed
 from engine.risk.curves import DECAY, from_factors, from_quotes, spread_history
-from engine.risk.market import MarketHistory, RateHistory, on_days
+from engine.risk.market import MarketHistory, RateHistory, chained_spreads, on_days
 from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import OMITTED, Arg
 from pyxll_udfs.cells.conventions import read_compounding
@@ -223,11 +223,11 @@ class QuoteSource:
             )
         days = days[days <= full[-1]]
         curves = {currency: own.curve.on_days(own.days, days) for currency, own in quoted.items()}
-        spreads = [on_days(own.spreads, own.days, days) for own in quoted.values() if own.spreads is not None]
-        exposures = {
-            currency: on_days(own.exposures, own.days, days)
-            for currency, own in quoted.items()
-            if own.exposures is not None
-        }
-        market = MarketHistory(days, curves, np.hstack([np.empty((len(days), 0)), *spreads]), exposures)
+        spreads, chained = [np.empty((len(days), 0))], [np.empty((len(days), 0))]
+        for currency, own in quoted.items():
+            if own.spreads is not None and own.exposures is not None:
+                spreads.append(on_days(own.spreads, own.days, days))
+                exposures = on_days(own.exposures, own.days, days)
+                chained.append(chained_spreads(curves[currency], spreads[-1], exposures, np.isin(days, full)))
+        market = MarketHistory(days, curves, np.hstack(chained), np.hstack(spreads))
         return market, [terms for own in quoted.values() for terms in own.bonds]
