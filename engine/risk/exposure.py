@@ -6,14 +6,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.arrays import Days, Floats, Ints
+from engine.arrays import Bools, Days, Floats, Ints
 from engine.risk.book import ValuedBook
-from engine.risk.market import NODES, MarketHistory
+from engine.risk.market import NODES, MarketHistory, RateHistory
 
 LONGEST_CLOSURE = 3
 """Weekdays in a row that a market closes for holidays. A longer absence is a gap in the history."""
 _BLOCK = 500
+_THIN_SHARE, _USUAL_DAYS = 0.65, 21
+_SPIKE, _UNDONE = 6, 0.75
 
 
 class CurveColumns(NamedTuple):
@@ -46,7 +49,7 @@ class Exposure:
         return np.diff(self.levels[start:], axis=0) / np.sqrt(self.spans[start:, None])
 
     def total_profits(self, moves: Floats) -> Floats:
-        blocks = range(0, len(moves), _BLOCK)
+        blocks = range(0, max(len(moves), 1), _BLOCK)
         return np.concatenate([self.profits(moves[i : i + _BLOCK]).sum(axis=1) for i in blocks])
 
     def curve_move(self, by_currency: Mapping[str, Floats]) -> Floats:
@@ -60,9 +63,25 @@ class Exposure:
         return self.curve_move({name: np.full(len(own.years), size) for name, own in self.curves.items()})
 
 
+def spike_days(days: Days, profits: Floats) -> Days:
+    """Days whose outsize profit the next day undoes, as a wrong quote would. `profits` end today."""
+    first, second = profits[:-1], profits[1:]
+    usual = np.quantile(np.abs(profits), 0.9)
+    spikes = (np.abs(first) > _SPIKE * usual) & (np.abs(first + second) < (1 - _UNDONE) * np.abs(first))
+    return days[-len(profits) : -1][spikes]
+
+
+def _is_thin(curve: RateHistory, days: Ints) -> Bools:
+    """Quoted over far fewer maturities than of late, as on a holiday with a stray quote or two."""
+    held = np.searchsorted(NODES, curve.longest[days]) - np.searchsorted(NODES, curve.shortest[days])
+    recent = sliding_window_view(np.pad(held, (_USUAL_DAYS - 1, 0), "edge"), _USUAL_DAYS)
+    return np.asarray(held < _THIN_SHARE * np.median(recent, axis=1))
+
+
 def _curve_moves(market: MarketHistory) -> tuple[Ints, Floats]:
     """The days on which every curve can be compared with the day before, and their moves side by side."""
     days = np.flatnonzero(market.has_curves)
+    days = days[~np.any([_is_thin(curve, days) for curve in market.curves.values()], axis=0)]
     while True:
         moves = np.hstack([*market.moves(days[:-1], days[1:]).values()])
         if not len(unlike := np.flatnonzero(np.isnan(moves).any(axis=1))):

@@ -79,15 +79,16 @@ def volatility_ratios(profits: Floats) -> Floats:
 
 
 def persistence(profits: Floats, horizon: int) -> Floats:
-    """Volatility over the horizon as a multiple of the square root of time: above 1 if moves follow on."""
+    """Volatility over the horizon as a multiple of the square root of time: above 1 if moves follow on.
+
+    It is never below 1: noise that reverses in calm times does not make a sell-off any shorter.
+    """
     if horizon == 1:
         return np.ones(len(profits))
     running = np.pad(profits.cumsum(axis=1), ((0, 0), (1, 0)))
-    seen, unrelated = (
-        _mean_square(running[:, horizon:] - running[:, :-horizon]),
-        horizon * _mean_square(profits),
-    )
-    ratio = np.divide(seen, unrelated, out=np.ones_like(seen), where=unrelated > 0)
+    seen = _mean_square(running[:, horizon:] - running[:, :-horizon])
+    unrelated = horizon * _mean_square(profits)
+    ratio = np.divide(seen, unrelated, out=np.ones_like(seen), where=seen > unrelated)
     spells = profits.shape[1] / horizon
     return np.sqrt((spells * ratio + PRIOR_SPELLS) / (spells + PRIOR_SPELLS))
 

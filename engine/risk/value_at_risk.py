@@ -22,8 +22,8 @@ class BookRisk:
     own_shortfall: Floats
     contributions: Floats
     """They add up to `var`. A hedge's is negative."""
-    moves: int
-    """How many past days it rests on."""
+    past_profits: Floats
+    """The book's, under each move that the figures rest on."""
 
 
 def _scenarios(exposure: Exposure, measure: RiskMeasure) -> Floats:
@@ -39,7 +39,8 @@ def value_at_risk(exposure: Exposure, measure: RiskMeasure) -> float:
 
 def book_risk(exposure: Exposure, measure: RiskMeasure) -> BookRisk:
     profits = exposure.profits(_scenarios(exposure, measure)).T
-    (var,), (shortfall,) = tail_losses(profits.sum(axis=0)[None], measure)
+    total = profits.sum(axis=0)
+    (var,), (shortfall,) = tail_losses(total[None], measure)
     own = np.hstack([tail_losses(profits[i : i + _BLOCK], measure) for i in range(0, len(profits), _BLOCK)])
     contributions = var * loss_shares(profits, measure)
-    return BookRisk(float(var), float(shortfall), own[0], own[1], contributions, profits.shape[1])
+    return BookRisk(float(var), float(shortfall), own[0], own[1], contributions, total)

@@ -33,6 +33,8 @@ class VarRecord:
     profits: Floats
     var: Floats
     shortfall: Floats
+    past_profits: Floats
+    """Under every move of the history, from which the forecasts were made."""
 
     @property
     def exceeded(self) -> Bools:
@@ -91,4 +93,4 @@ def backtest_var(exposure: Exposure, measures: list[RiskMeasure]) -> list[VarRec
     if horizon > 1:
         outcomes = exposure.total_profits(moves[known.start :].reshape(count, horizon, -1).sum(axis=1))
     days = exposure.days[known.start + horizon :: horizon]
-    return [VarRecord(m, days, outcomes, *_forecasts(scenarios, known, m)) for m in measures]
+    return [VarRecord(m, days, outcomes, *_forecasts(scenarios, known, m), scenarios) for m in measures]

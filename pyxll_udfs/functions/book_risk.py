@@ -27,6 +27,7 @@ from pyxll_udfs.inputs.risk_measures import (
     figure_warnings,
     history_warnings,
     read_measure,
+    spike_warnings,
 )
 from pyxll_udfs.inputs.stress_scenarios import SIZE_OPTIONS, read_scenarios, read_sizes
 
@@ -82,8 +83,8 @@ def rd_book_var(
             figures[i] = CellError("#VALUE!", fault)
     warnings = [
         *faults.values(),
-        *figure_warnings(measure, risk.moves, risk.var),
-        *history_warnings(book, exposure, risk.moves),
+        *figure_warnings(measure, len(risk.past_profits), risk.var),
+        *history_warnings(book, exposure, risk.past_profits),
         *_position_warnings(book),
     ]
     return table(
@@ -93,7 +94,7 @@ def rd_book_var(
             "method": measure.method,
             "confidence": measure.confidence,
             "horizon": measure.horizon,
-            "moves": risk.moves,
+            "moves": len(risk.past_profits),
             "as_of": book.today,
         },
     )
@@ -150,7 +151,7 @@ def rd_book_backtest(
     book.require_sound()
     exposure = exposure_of(book.valued, book.market)
     first, *_ = records = backtest_var(exposure, measures)
-    warnings = [*history_warnings(book, exposure, len(exposure.spans)), *_position_warnings(book)]
+    warnings = [*history_warnings(book, exposure, first.past_profits), *_position_warnings(book)]
     if round(expected := len(first.days) * (1 - first.measure.confidence), 9) < _FEW_EXPECTED:
         warnings.insert(
             0,
@@ -225,6 +226,7 @@ def rd_book_stress(
     rows += [(name, move, "own", None, None) for name, move in own.items()]
     if count:
         warnings.append(f"the worst spells are only those since {exposure.days[0]}")
+        warnings += spike_warnings(exposure, exposure.total_profits(exposure.daily_moves()))
     names, moves, kinds, starts, ends = zip(*rows, strict=True)
     return table(
         {"scenario": names, "pnl": exposure.total_profits(np.array(moves)), "kind": kinds}

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.naming import listed
-from engine.risk.exposure import Exposure
+from engine.risk.exposure import Exposure, spike_days
 from engine.risk.tails import FEWEST_MOVES, METHODS, RiskMeasure
 from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.inputs.book.reading import Book
@@ -34,10 +35,15 @@ def read_measure(options: Options, method: str = METHODS[0]) -> RiskMeasure:
     return RiskMeasure(method, confidence, horizon, window)
 
 
-def history_warnings(book: Book, exposure: Exposure, moves: int) -> list[str]:
-    """About the latest `moves` of the history."""
-    warnings, spans = [], exposure.spans[-moves:]
-    if gaps := int((spans > 1).sum()):
+def spike_warnings(exposure: Exposure, profits: Floats) -> list[str]:
+    days = listed(map(str, spike_days(exposure.days, profits)[::-1])) if len(profits) else ""
+    return [f"check the quotes of {days}: a jump was undone the next day, and it is counted"] if days else []
+
+
+def history_warnings(book: Book, exposure: Exposure, profits: Floats) -> list[str]:
+    """About the latest moves of the history, which gave these profits."""
+    warnings, moves = spike_warnings(exposure, profits), len(profits)
+    if gaps := int((exposure.spans[-moves:] > 1).sum()):
         warnings.append(
             f"{gaps} of the moves span a week or more, and were scaled to one day by the square root of time"
         )
@@ -62,6 +68,10 @@ def figure_warnings(measure: RiskMeasure, moves: int, var: float) -> list[str]:
         warnings.append("the normal method assumes thin tails, and so understates rare losses")
     elif measure.rank(moves) < 2:
         warnings.append("var and es rest on the two worst days, so they are rough and es is probably too low")
+    if measure.horizon > 1:
+        warnings.append(
+            "a horizon of several days is scaled from daily moves, and is less sure than one day's"
+        )
     if var <= 0:
         warnings.append("the book lost on too few of these days to show a risk: see RD_BOOK_STRESS")
     return warnings

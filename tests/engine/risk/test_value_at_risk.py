@@ -90,12 +90,12 @@ def test_contributions_add_up_and_each_position_is_measured_as_if_alone(method):
     assert risk.own_var == pytest.approx(alone)
 
 
-@pytest.mark.parametrize("carried", [-0.8, 0.5])
-def test_a_horizon_allows_for_noise_that_reverses_and_for_moves_that_follow_on(carried):
+@pytest.mark.parametrize(("carried", "variance"), [(-0.8, 10), (0.5, 10 + 18 * 0.5 / 1.25)])
+def test_a_horizon_allows_for_moves_that_follow_on_and_takes_no_credit_for_noise(carried, variance):
     news = shocks(20_001)
     book = zeros(news[1:] + carried * news[:-1])
     one, ten = (value_at_risk(book, RiskMeasure("normal", 0.99, days, 20_000)) for days in (1, 10))
-    assert ten / one == pytest.approx(math.sqrt(10 + 18 * carried / (1 + carried**2)), rel=0.04)
+    assert ten / one == pytest.approx(math.sqrt(variance), rel=0.04)
 
 
 def test_a_rate_that_sat_still_for_months_keeps_its_risk():
