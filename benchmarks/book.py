@@ -55,7 +55,10 @@ def _positions(count: int) -> Rows:
 def _quotes(moves: int) -> Rows:
     rng = np.random.default_rng(2)
     shocks = 4e-4 * rng.normal(size=(moves + 1, 1)) + 1e-4 * rng.normal(size=(moves + 1, len(TENORS)))
-    days, rates = np.busday_offset(TODAY, np.arange(-moves, 1)).tolist(), 0.11 + shocks.cumsum(axis=0)
+    days, rates = (
+        np.busday_offset([TODAY], np.arange(-moves, 1), "backward").tolist(),
+        0.11 + shocks.cumsum(axis=0),
+    )
     rows = ([day, *own] for day, own in zip(days, rates.tolist(), strict=True))
     return [["date", *(f"{years}Y" for years in TENORS)], *rows]
 

@@ -6,6 +6,7 @@ the positions of one day's book, or the windows of a backtest.
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -17,6 +18,8 @@ METHODS = ("filtered", "historical", "normal")
 DECAY = 0.94
 STEADY_SHARE = 0.25
 """The weight of the whole window's variance, which keeps a rate that sat still from looking riskless."""
+LEAST_SHARE = 0.5
+"""Of the normal figure. A rate that has only stepped one way gives no loss to rank, yet it can turn."""
 FEWEST_MOVES = 20
 FEWEST_SPELLS = 5
 """Separate horizons in the history."""
@@ -69,13 +72,19 @@ def _mean_square(profits: Floats) -> Floats:
     return squares / profits.shape[1]
 
 
-def volatility_ratios(profits: Floats) -> Floats:
-    """Tomorrow's volatility over that expected for each past day, on the eve of it."""
-    steady = _mean_square(profits)[:, None]
-    steady[steady == 0] = 1  # nothing moved, so any ratio will do
-    variances = accumulate(DECAY, np.hstack([steady, (1 - DECAY) * profits**2]))
-    variances += STEADY_SHARE / (1 - STEADY_SHARE) * steady
-    return np.sqrt(variances[:, -1:] / variances[:, :-1])
+def volatilities(profits: Floats) -> Floats:
+    """That expected for each past day on the eve of it, and then tomorrow's."""
+    steady, drive = _mean_square(profits)[:, None], np.empty((len(profits), profits.shape[1] + 1))
+    drive[:, :1] = (1 - STEADY_SHARE) * steady
+    np.multiply(profits, profits, out=drive[:, 1:])
+    drive[:, 1:] *= (1 - STEADY_SHARE) * (1 - DECAY)
+    variances = np.add(accumulate(DECAY, drive), STEADY_SHARE * steady, out=drive)
+    return np.sqrt(variances, out=variances)
+
+
+def _rescaling(volatility: Floats) -> Floats:
+    """What brings each past day to tomorrow's volatility."""
+    return volatility[:, -1:] / np.maximum(volatility[:, :-1], np.finfo(float).tiny)
 
 
 def persistence(profits: Floats, horizon: int) -> Floats:
@@ -95,7 +104,7 @@ def persistence(profits: Floats, horizon: int) -> Floats:
 
 def _ranked_tail(profits: Floats, rank: float) -> tuple[Floats, Floats]:
     whole, part = int(rank), rank % 1
-    worst = -np.sort(profits, axis=1)[:, : whole + 1]
+    worst = -np.sort(np.partition(profits, whole, axis=1)[:, : whole + 1], axis=1)
     last, following = worst[:, whole - 1], worst[:, whole]
     return last + part * (following - last), (worst[:, :whole].sum(axis=1) + part * following) / rank
 
@@ -111,17 +120,21 @@ def _normal_tail(profits: Floats, confidence: float) -> tuple[Floats, Floats]:
     return deviation * quantile, deviation * beyond / (1 - confidence)
 
 
-def _scales(profits: Floats, method: str) -> Floats | float:
-    return volatility_ratios(profits) if method == "filtered" else 1.0
+def _filtered_tail(profits: Floats, measure: RiskMeasure) -> tuple[Floats, Floats]:
+    volatility = volatilities(profits)
+    var, shortfall = _ranked_tail(profits * _rescaling(volatility), measure.rank(profits.shape[1]))
+    least = LEAST_SHARE * NormalDist().inv_cdf(measure.confidence) * volatility[:, -1]
+    return np.maximum(var, least), np.maximum(shortfall, least)
 
 
 def tail_losses(profits: Floats, measure: RiskMeasure) -> tuple[Floats, Floats]:
     """Each row's value at risk and expected shortfall. A loss is positive."""
     if measure.method == "normal":
         var, shortfall = _normal_tail(profits, measure.confidence)
+    elif measure.method == "filtered":
+        var, shortfall = _filtered_tail(profits, measure)
     else:
-        scaled = profits * _scales(profits, measure.method)
-        var, shortfall = _ranked_tail(scaled, measure.rank(profits.shape[1]))
+        var, shortfall = _ranked_tail(profits, measure.rank(profits.shape[1]))
     stretch = persistence(profits, measure.horizon)
     return var * stretch + 0.0, shortfall * stretch + 0.0  # no negative zero
 
@@ -133,8 +146,11 @@ def loss_shares(profits: Floats, measure: RiskMeasure) -> Floats:
     """
     total = profits.sum(axis=0)
     if measure.method != "normal":
-        scales = np.broadcast_to(_scales(total[None], measure.method), (1, len(total)))[0]
+        scales = (
+            _rescaling(volatilities(total[None]))[0] if measure.method == "filtered" else np.ones_like(total)
+        )
         days = np.argsort(total * scales, kind="stable")[: math.ceil(2 * measure.rank(len(total)))]
-        profits, total = profits[:, days] * scales[days], total[days] * scales[days]
+        if total[days].any():
+            profits, total = profits[:, days] * scales[days], total[days] * scales[days]
     size = float(total @ total)
     return profits @ total / size if size else np.zeros(len(profits))

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
+from engine.errors import ShortHistoryError
 from engine.risk.exposure import Exposure
 from engine.risk.tails import RiskMeasure, loss_shares, tail_losses
 
-_BLOCK = 100  # positions, which stay in the processor's cache
+_STILL = 1e-10
+_BLOCK = 64  # positions, which stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,10 @@ class BookRisk:
 def _scenarios(exposure: Exposure, measure: RiskMeasure) -> Floats:
     moves = exposure.daily_moves(measure.window)
     measure.require(len(moves))
+    if np.abs(moves).max() < _STILL:
+        raise ShortHistoryError(
+            f"no rate moved in the last {len(moves)} days, so no risk shows. Use a longer history and window"
+        )
     return moves * float(np.sqrt(measure.horizon))
 
 
@@ -41,6 +47,7 @@ def book_risk(exposure: Exposure, measure: RiskMeasure) -> BookRisk:
     profits = exposure.profits(_scenarios(exposure, measure)).T
     total = profits.sum(axis=0)
     (var,), (shortfall,) = tail_losses(total[None], measure)
-    own = np.hstack([tail_losses(profits[i : i + _BLOCK], measure) for i in range(0, len(profits), _BLOCK)])
+    blocks = (np.ascontiguousarray(profits[i : i + _BLOCK]) for i in range(0, len(profits), _BLOCK))
+    own = np.hstack([tail_losses(block, measure) for block in blocks])
     contributions = var * loss_shares(profits, measure)
     return BookRisk(float(var), float(shortfall), own[0], own[1], contributions, total)

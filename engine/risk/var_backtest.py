@@ -93,4 +93,5 @@ def backtest_var(exposure: Exposure, measures: list[RiskMeasure]) -> list[VarRec
     if horizon > 1:
         outcomes = exposure.total_profits(moves[known.start :].reshape(count, horizon, -1).sum(axis=1))
     days = exposure.days[known.start + horizon :: horizon]
-    return [VarRecord(m, days, outcomes, *_forecasts(scenarios, known, m), scenarios) for m in measures]
+    forecasts = ((measure, _forecasts(scenarios, known, measure)) for measure in measures)
+    return [VarRecord(measure, days, outcomes, var, es, scenarios) for measure, (var, es) in forecasts]

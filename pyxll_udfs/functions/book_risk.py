@@ -21,6 +21,7 @@ from pyxll_udfs.inputs.book.quotes import BookQuotesArg
 from pyxll_udfs.inputs.book.reading import BOOK_OPTIONS, Book, read_book
 from pyxll_udfs.inputs.book.rows import BookArg
 from pyxll_udfs.inputs.cdts.fixings import FixingsArg
+from pyxll_udfs.inputs.cdts.market import ProjectionArg
 from pyxll_udfs.inputs.risk_measures import (
     LONGEST_HORIZON,
     MEASURE_OPTIONS,
@@ -55,6 +56,7 @@ def rd_book_var(
     bonds: BondsArg = OMITTED,
     options: Options = NO_OPTIONS,
     fixings: FixingsArg = OMITTED,
+    projection_curve: ProjectionArg = OMITTED,
 ) -> Rows:
     """Value at risk and expected shortfall of each position and of the book, in pesos, by revaluing it under
     each past day's move of the curves and of its bonds' own spreads.
@@ -66,14 +68,14 @@ def rd_book_var(
     history with RD_BOOK_BACKTEST. A bad row shows its error, and the total is then an error too.
     """
     measure = read_measure(options, options["method"].choice(METHODS, METHODS[0], kind="method"))
-    book = read_book(positions, quotes, bonds, options, fixings)
+    book = read_book(positions, quotes, bonds, options, fixings, projection_curve)
     exposure = exposure_of(book.valued, book.market)
     try:
         risk = book_risk(exposure, measure)
     except ShortHistoryError:
         book.require_sound()
         raise
-    figures = np.zeros((len(book.names) + 1, 3), object) + 0.0
+    figures = np.full((len(book.names) + 1, 3), 0.0, object)
     figures[book.places] = np.column_stack([risk.own_var, risk.own_shortfall, risk.contributions])
     figures[-1] = risk.var, risk.shortfall, risk.var
     if faults := book.faults:
@@ -132,6 +134,7 @@ def rd_book_backtest(
     bonds: BondsArg = OMITTED,
     options: Options = NO_OPTIONS,
     fixings: FixingsArg = OMITTED,
+    projection_curve: ProjectionArg = OMITTED,
 ) -> Rows:
     """How often today's book would have lost more than the value at risk known the day before, by each
     method, with the tests of Kupiec and Christoffersen and Basel's zone.
@@ -147,7 +150,7 @@ def rd_book_backtest(
     measures = [
         read_measure(options, own) for own in ([chosen] if by_day or "method" in options else METHODS)
     ]
-    book = read_book(positions, quotes, bonds, options, fixings)
+    book = read_book(positions, quotes, bonds, options, fixings, projection_curve)
     book.require_sound()
     exposure = exposure_of(book.valued, book.market)
     first, *_ = records = backtest_var(exposure, measures)
@@ -191,6 +194,7 @@ def rd_book_stress(
     bonds: BondsArg = OMITTED,
     options: Options = NO_OPTIONS,
     fixings: FixingsArg = OMITTED,
+    projection_curve: ProjectionArg = OMITTED,
 ) -> Rows:
     """The book's profit in pesos under parallel moves, Basel's six shapes, the worst spells of the history
     and your own scenarios, by full revaluation. A loss is negative.
@@ -204,7 +208,7 @@ def rd_book_stress(
     if "horizon" in options:
         lengths = [entry.integer(low=1, high=LONGEST_HORIZON) for entry in options["horizon"].items(10)]
     count = options["spells"].integer(3, low=0, high=50)
-    book = read_book(positions, quotes, bonds, options, fixings)
+    book = read_book(positions, quotes, bonds, options, fixings, projection_curve)
     book.require_sound()
     exposure = exposure_of(book.valued, book.market)
     sizes, warnings = read_sizes(options, exposure.curves)

@@ -105,6 +105,20 @@ def test_a_rate_that_sat_still_for_months_keeps_its_risk():
     assert 0.35 * step < value_at_risk(zeros(moves), RiskMeasure()) < step
 
 
+def test_a_rate_that_has_only_fallen_can_still_rise():
+    moves = np.zeros((500, 3))
+    moves[20:480:21] = -0.005
+    book = zeros(moves)
+    risk = book_risk(book, RiskMeasure())
+    assert risk.shortfall >= risk.var > 0.15 * book.total_profits(moves).max()
+    assert risk.contributions.sum() == pytest.approx(risk.var)
+
+
+def test_rates_that_never_moved_give_no_figure():
+    with pytest.raises(ShortHistoryError, match="no rate moved"):
+        book_risk(zeros(np.zeros((200, 3))), RiskMeasure())
+
+
 def test_a_move_across_a_gap_is_not_taken_for_one_days():
     book = zeros(shocks(20_000))
     weekly = replace(book, days=book.days[::5], levels=book.levels[::5])
