@@ -39,9 +39,17 @@ class Headline:
 class Book:
     """`computed` holds the cells of each spill, in order. Without them this is a draft, to learn them."""
 
-    def __init__(self, host: str, market: Market, computed: Sequence[Rows] = ()) -> None:
+    def __init__(self, host: str, market: Market, layout: Market, computed: Sequence[Rows] = ()) -> None:
         self.market = market
-        """Whose samples it will end up with. It is written with the papers'."""
+        """Whose samples it will end up with."""
+        self.layout = layout
+        """Whose samples it is written with."""
+        self.held_up = ""
+        """The cell that says which of the user's data the book's sheets need, and is else empty."""
+        self.mandate_held_up = ""
+        """The same for a portfolio that starts from the book."""
+        self.shared_options: dict[str, tuple[str, str, str]] = {}
+        """The sheet, cell and number format of each option that several sheets use."""
         self._content = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(
             self._content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}

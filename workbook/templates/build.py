@@ -12,6 +12,7 @@ from workbook.feeds.settings import apply_settings
 from workbook.refresh.recalculate import recalculate
 from workbook.samples import FOLDER
 from workbook.templates import (
+    book_pages,
     cdt_pages,
     curve_pages,
     ewma_pages,
@@ -20,6 +21,7 @@ from workbook.templates import (
     portfolio_pages,
     summary,
     swap_pages,
+    trade_pages,
     vasicek_pages,
     volatility_pages,
 )
@@ -29,20 +31,44 @@ from workbook.templates.sources import CREDIT_ROW
 from workbook.templates.tables import HEADER_ROW
 from workbook.xlsx.book import Book as StoredBook
 
-TEMPLATES: dict[str, Sequence[Callable[[Book], object]]] = {
+_BOOK_MARKET = "chile"
+Steps = tuple[Callable[[Book], object], ...]
+_BOOK_PAGES: Steps = (
+    book_pages.add_book,
+    book_pages.add_profit,
+    book_pages.add_value_at_risk,
+    book_pages.add_risk_backtest,
+    book_pages.add_stress,
+)
+_BOOK_INPUTS: Steps = (inputs.add_book_input, inputs.add_bond_inputs, inputs.add_unit_input)
+_MARKET_PAGES: Steps = (
+    curve_pages.add_curve,
+    curve_pages.add_factors,
+    volatility_pages.add_volatility,
+    cdt_pages.add_cdt_calculator,
+    cdt_pages.add_cdt_model,
+    portfolio_pages.add_immunization,
+)
+_DESK_WITH_BOOK: Steps = (
+    summary.reserve_summary,
+    *_BOOK_PAGES,
+    portfolio_pages.add_minimum_variance,
+    trade_pages.add_trades,
+    *_MARKET_PAGES,
+    summary.fill_summary,
+    *_BOOK_INPUTS,
+    inputs.add_rate_input,
+)
+TEMPLATES: dict[str, Steps] = {
     "desk": (
         summary.reserve_summary,
-        curve_pages.add_curve,
-        curve_pages.add_factors,
-        volatility_pages.add_volatility,
-        cdt_pages.add_cdt_calculator,
-        cdt_pages.add_cdt_model,
-        portfolio_pages.add_immunization,
+        *_MARKET_PAGES,
         portfolio_pages.add_minimum_variance,
         summary.fill_summary,
         inputs.add_bond_inputs,
         inputs.add_rate_input,
     ),
+    "book": (*_BOOK_PAGES, portfolio_pages.add_weights_to_trade, trade_pages.add_trades, *_BOOK_INPUTS),
     "curve": (
         curve_pages.add_curve,
         curve_pages.add_rich_and_cheap,
@@ -111,8 +137,8 @@ class Built:
     warning_rows: Mapping[str, int]
 
 
-def _write(name: str, book: Book) -> bytes:
-    for add in TEMPLATES[name]:
+def _write(steps: Steps, book: Book) -> bytes:
+    for add in steps:
         add(book)
     return book.to_bytes()
 
@@ -144,23 +170,32 @@ def _spilled_cells(stored: StoredBook, sheet_name: str, left: int) -> Rows:
     return [[sheet.values.get((row, column), "") for column in area.columns] for row in area.rows]
 
 
+def _layout(steps: Steps) -> Market:
+    """Samples whose history is long enough to fill each table. The papers have no book."""
+    return MARKETS[_BOOK_MARKET].with_book() if inputs.add_book_input in steps else PAPERS
+
+
 @cache
-def _results_on_papers(name: str) -> list[Rows]:
+def _drafted_results(name: str, steps: Steps) -> list[Rows]:
     """Widths, formats and chart ranges depend on the results, so a draft is computed first."""
-    draft = Book("pyxll", PAPERS)
-    stored = StoredBook(_compute(name, _write(name, draft)))
+    draft = Book("pyxll", _layout(steps), _layout(steps))
+    stored = StoredBook(_compute(name, _write(steps, draft)))
     return [_spilled_cells(stored, *spill) for spill in draft.spills]
 
 
 def build_template(name: str, host: str = "pyxll", market: str | None = None) -> Built:
-    """Every book is laid out on the papers' samples, whose history is long enough to fill each table."""
+    """A book is laid out on one set of samples, and then loaded with the market's."""
     for kind, given, valid in (("template", name, TEMPLATES), ("host", host, HOST_PREFIXES)):
         if given not in valid:
             raise unknown_name(kind, given, valid)
     if market and market not in MARKETS:
         raise unknown_name("market", market, MARKETS)
-    book = Book(host, MARKETS[market] if market else PAPERS, _results_on_papers(name))
-    content = _compute(name, _write(name, book))
+    steps = _DESK_WITH_BOOK if name == "desk" and market else TEMPLATES[name]
+    final = layout = _layout(steps)
     if market:
-        content = _compute(name, _with_samples(content, book.market))
+        final = MARKETS[market] if layout is PAPERS else MARKETS[market].with_book()
+    book = Book(host, final, layout, _drafted_results(name, steps))
+    content = _compute(name, _write(steps, book))
+    if final != layout:
+        content = _compute(name, _with_samples(content, final))
     return Built(content, book.headlines, book.warning_rows)

@@ -1,10 +1,10 @@
 """The input sheets that several templates share, filled with the samples."""
 
+from pyxll_udfs.catalogue import find
 from pyxll_udfs.cells.results import Rows
 from workbook.samples import read_sample
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
-from workbook.templates.markets import PAPERS
 from workbook.templates.page import Input
 
 MOST_BONDS = 200
@@ -20,7 +20,7 @@ _OPTIONAL_TERMS = ("issue", "market", "max_weight", "yield", "currency", "amorti
 
 
 def _add_history(book: Book, name: str, title: str, columns: int) -> None:
-    sample = PAPERS.samples[name]
+    sample = book.layout.sample(name)
     cells = read_sample(sample.file)
     formats = dict.fromkeys(map(str, cells[0][1:]), style.BARE_RATE)
     book.input_sheet(
@@ -32,15 +32,23 @@ def add_bond_inputs(book: Book) -> None:
     _add_history(
         book, "Yields", "Yields: a date column, then one column per bond or tenor", _QUOTE_COLUMNS + 1
     )
-    sample = PAPERS.samples["Bonds"]
-    header, *terms = read_sample(sample.file)
-    bonds: Rows = [[*header, *_OPTIONAL_TERMS], *([*row, *[None] * len(_OPTIONAL_TERMS)] for row in terms)]
+    if sample := book.layout.samples.get("Bonds"):
+        terms, credit = read_sample(sample.file), sample.credit
+    else:
+        terms = find("RD_BONDS").run(read_sample(book.layout.sample("Yields").file))
+        credit = "Told from the names in Yields."
+    labels = ("name", "maturity", "coupon", "frequency", *_OPTIONAL_TERMS)
+    records = [dict(zip(terms[0], row, strict=True)) for row in terms[1:]]
+    bonds: Rows = [
+        [*labels],
+        *([None if (cell := own.get(label)) == "" else cell for label in labels] for own in records),
+    ]
     book.input_sheet(
         "Bonds",
         "Bonds: the terms of the bonds in Yields",
         bonds,
         room=(MOST_BONDS + 1, len(bonds[0])),
-        credit=sample.credit,
+        credit=credit,
         formats={"coupon": style.FINE_PERCENT, "issue": style.DATE, "max_weight": style.PERCENT},
         note="Needed only where a name does not tell the terms. A maturity is years or a date. "
         "A yield typed here replaces that of Yields in today's curve.",
@@ -72,17 +80,25 @@ def unit_values(day: str) -> list[Input]:
     ]
 
 
-def add_position_inputs(book: Book) -> None:
+def _add_positions(book: Book, title: str) -> None:
     rates = ("rate", "index_rate", "fixing", "yield", "margin")
-    sample = PAPERS.samples["Positions"]
+    sample = book.layout.sample("Positions")
     book.input_sheet(
         "Positions",
-        "Positions: one row per CDT",
+        title,
         read_sample(sample.file),
         room=(MOST_POSITIONS + 1, 30),
-        formats={"principal": style.MONEY, **dict.fromkeys(rates, style.BARE_RATE)},
+        formats={"principal": style.MONEY, "face": style.MONEY, **dict.fromkeys(rates, style.BARE_RATE)},
         credit=sample.credit,
     )
+
+
+def add_book_input(book: Book) -> None:
+    _add_positions(book, "Positions: one row per bond (name and face) or CDT")
+
+
+def add_position_inputs(book: Book) -> None:
+    _add_positions(book, "Positions: one row per CDT")
     curve: Rows = [["name", "value"], ["model", "nelson-siegel"]]
     curve += [["level", 0.1], ["slope", -0.01], ["curvature", -0.004], ["lambda", 0.8]]
     book.input_sheet(

@@ -1,7 +1,7 @@
 """The samples that a template can hold: the papers', or a market's recent ones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 SAMPLE_MARK = "Sample: "
 """Starts the credit of an input sheet that holds a sample. A feed replaces that line."""
@@ -31,7 +31,20 @@ class Market:
     """For the policy shock, where the default leaves the samples' VAR unstable."""
     settings: Mapping[str, str] = field(default_factory=dict)
     """Inputs that change with the samples, by sheet and label."""
+    book_samples: Mapping[str, Sample] = field(default_factory=dict)
+    """What takes the place of `samples` in a workbook that holds a book of bonds."""
+    mandate: Mapping[str, float] = field(default_factory=dict)
+    """That book's, by option."""
+    lot: float = 1
 
+    def sample(self, sheet: str) -> Sample:
+        return self.samples.get(sheet) or PAPERS.samples[sheet]
+
+    def with_book(self) -> "Market":
+        return replace(self, samples={**self.samples, **self.book_samples})
+
+
+_INVENTED_BOOK = "an invented book of bonds and deposits. Rates are in percent."
 
 PAPERS = Market(
     "The papers' samples, 2001 to 2009",
@@ -81,6 +94,13 @@ MARKETS = {
         compounding="monthly",
         coupon=0.11,
         demean="all",
+        settings={"VaR.confidence": "95%"},
+        book_samples={
+            "Positions": Sample("book_colombia.csv", _INVENTED_BOOK),
+            "Units": PAPERS.samples["Units"],
+        },
+        mandate={"duration": 3, "max_weight": 0.2, "max_turnover": 0.5},
+        lot=500e6,
     ),
     "chile": Market(
         "Chile: peso swaps, to June 2025",
@@ -110,5 +130,14 @@ MARKETS = {
         calendar="chile",
         coupon=0.05,
         settings={"Swap_Curve.market": "camara"},
+        book_samples={
+            "Yields": Sample(
+                "chile_btp_derived.csv",
+                "derived, not traded: yields of BTPs priced on Banco Central de Chile's peso swap rates.",
+            ),
+            "Positions": Sample("book_chile.csv", _INVENTED_BOOK),
+        },
+        mandate={"duration": 4, "max_weight": 0.25, "max_turnover": 0.5},
+        lot=50e6,
     ),
 }

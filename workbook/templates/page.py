@@ -20,6 +20,7 @@ _WARNING_ROWS = 5
 LONG_WARNINGS = 9
 """Rows for the warnings on a history of bonds, which name many of them."""
 _DRAFT_WIDTH = 40
+_LARGER_BOOK = 1_000  # times the sample's, whose amounts should still fit their columns
 NO_WARNINGS = "None."
 
 
@@ -30,6 +31,8 @@ class Input:
     hint: str
     number_format: str = style.GENERAL
     choices: Sequence[str] = ()
+    is_typed: bool = True
+    """False for an option that follows other cells."""
 
 
 MORE_OPTIONS = Input("more options", None, "Any others, as name=value; name=value")
@@ -92,7 +95,12 @@ class Page:
                 "error_type": "warning",
             }
             self._sheet.data_validation(self._row, 1, self._row, 1, rule)
-        return self._line(field.label, field.value, field.hint, style.INPUT, field.number_format)
+        look = style.INPUT if field.is_typed else style.FOLLOWING
+        return self._line(field.label, field.value, field.hint, look, field.number_format)
+
+    def cell(self, label: str) -> str:
+        """The cell beside the latest line of this label."""
+        return self._reference(self._rows[label], 1, self._rows[label], 1)
 
     def options(self, *fields: Input) -> str:
         """Writes inputs whose labels are option names, and gives the range to pass as `options`."""
@@ -178,17 +186,21 @@ class Page:
         weight_columns: int = 0,
         by_bond: bool = False,
         may_wait: bool = False,
+        held_up: str = "",
         warnings_in: str = "Warnings",
     ) -> Table:
         """A table function. `spare_columns` is room for a wider result. Other sheets call it by `name`.
 
         With `own_warnings` any row can have one, which runs on to the right: put that table last.
         A table with a column per bond goes last too, and `weight_columns` is the most that it can gain.
-        A table `by_bond` starts with their names. The results that follow wait for one that `may_wait`.
+        A table `by_bond` starts with their names. The results that follow wait for one that `may_wait`,
+        and for the user's data while the cell `held_up` names any.
         """
         cells = self._book.next_spill(self.name, self._left)
         width = len(cells[0]) if cells else _DRAFT_WIDTH
-        table = replace(self._place(title, (rows, width + spare_columns), cells), may_wait=may_wait)
+        table = replace(
+            self._place(title, (rows, width + spare_columns), cells), may_wait=may_wait, held_up=held_up
+        )
         if may_wait:
             self.wait_for(table)
             self._point_to_cause(table)
@@ -240,6 +252,9 @@ class Page:
         cell = (HEADER_ROW, table.left + 1)
         first = comparable(xl_rowcol_to_cell(HEADER_ROW, table.left))
         self._conditional((*cell, *cell), f'={first}="{NEEDS_HISTORY}"', ';;;"see left"')
+        if table.held_up:
+            cell = (HEADER_ROW, table.left)
+            self._conditional((*cell, *cell), f'={table.held_up}<>""', ';;;"needs your data"')
 
     def _point_to_warnings(self, table: Table, is_fit: bool, place: str) -> None:
         """A warning would be cut off in its cell, which therefore points to the place that shows it whole."""
@@ -279,7 +294,8 @@ class Page:
             shown = [cell for cell, row in zip(column, table.cells, strict=False) if row[0] != "warning"]
         texts = [min(len(cell), _PRINTED_WIDTH // 2) for cell in shown if isinstance(cell, str)]
         places = 0 if code == style.MONEY else max(2, code.partition(".")[2].count("0") - 2)
-        amounts = [len(f"{cell:,.{places}f}") for cell in column if isinstance(cell, float)]
+        scale = _LARGER_BOOK if table.held_up and code == style.MONEY else 1
+        amounts = [len(f"{cell * scale:,.{places}f}") for cell in column if isinstance(cell, float)]
         look = style.TEXT if _holds_text(table.cells, j) else {"align": "right"}
         least = max(least, _LEAST_WIDTHS.get(label, 9), 14 * is_fit)
         width = max([least, *(length + 3 for length in texts + amounts + [10] * (code == style.DATE))])

@@ -4,17 +4,16 @@ from dataclasses import replace
 
 from engine.forecast.choice import MODEL_CHOICES
 from engine.portfolio.immunization import MATCHES
-from workbook.templates import style
+from workbook.templates import mandate, style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
+from workbook.templates.book_pages import share, unless_held_up, waiting_remark
 from workbook.templates.charts import BY_BOND, Axis, Chart, Series
 from workbook.templates.inputs import MOST_BONDS, SETTLE, SHORT_HISTORY, UNITS
 from workbook.templates.page import LONG_WARNINGS, Column, Input, Page
 from workbook.templates.tables import Table
 
-LIMITS = (
-    Input("max_weight", None, "The largest share of any bond", style.PERCENT),
-    Input("short_limit", 0, "The largest short position in any bond", style.PERCENT),
-)
+_SHORT_LIMIT = Input("short_limit", 0, "The largest short position in any bond", style.PERCENT)
+LIMITS = (Input("max_weight", None, "The largest share of any bond", style.PERCENT), _SHORT_LIMIT)
 MATCH = Input("match", "duration", "What must equal the horizon's", choices=MATCHES)
 FORECAST = Input(
     "forecast",
@@ -33,8 +32,25 @@ def _by_bond(weights: Table, title: str, label: str, axis: Axis) -> Chart:
     return Chart("columns", title, Axis("Bond"), axis, [bars], BY_BOND)
 
 
-def _weights(page: Page, call: str) -> Table:
-    return page.spill("Weights", call, rows=MOST_BONDS + 2, by_bond=True, may_wait=True)
+def _weights(page: Page, call: str, held_up: str = "") -> Table:
+    shares = dict.fromkeys(("weight_now", "trade", "benchmark"), style.PERCENT) | {"cost": style.FINE_PERCENT}
+    return page.spill(
+        "Weights", call, rows=MOST_BONDS + 2, formats=shares, by_bond=True, may_wait=True, held_up=held_up
+    )
+
+
+def _options_and_book(book: Book, page: Page, choice: Input) -> str:
+    """The last arguments of an optimiser: its options, and the positions in a workbook that has them."""
+    if not book.held_up:
+        return page.options(choice, *LIMITS, UNITS, SHORT_HISTORY)
+    fields = mandate.add_mandate(book, page)
+    options = page.options(*fields, choice, _SHORT_LIMIT, UNITS, SHORT_HISTORY)
+    share(book, page, *fields)
+    return f'{options},IF({book.mandate_held_up}="",Positions,"")'
+
+
+def _remark(book: Book) -> str:
+    return waiting_remark(book.mandate_held_up, mandate.REMARKS) if book.held_up else ""
 
 
 def _add_horizon(page: Page, table: Table) -> None:
@@ -52,21 +68,25 @@ def add_immunization(book: Book) -> None:
     )
     page.section("Inputs")
     horizon = page.input(_REACHABLE)
-    options = page.options(MATCH, *LIMITS, UNITS, SHORT_HISTORY)
+    options = _options_and_book(book, page, MATCH)
     weights = _weights(page, f"RD_IMMUNIZE(Yields,Bonds,{horizon},{options})")
     page.section("Results")
     gain = weights.value("portfolio", "expected_gain")
     page.headline("Expected gain", f"{gain}*10000", '0.00" bp"', "Over the horizon, above the curve's return")
     page.headline("Duration", weights.value("portfolio", "duration"), style.FOUR_PLACES, "Years")
     _add_horizon(page, weights)
-    page.warnings(weights, rows=LONG_WARNINGS)
+    page.warnings(weights, remark=_remark(book), rows=LONG_WARNINGS)
     page.chart(_by_bond(weights, "Immunized weights", "weight", Axis("Share of value", "0%")))
     page.chart(
         _by_bond(weights, "Expected gain by bond", "expected_gain", Axis("Over the horizon", style.PERCENT))
     )
 
 
-def add_minimum_variance(book: Book) -> None:
+def add_weights_to_trade(book: Book) -> None:
+    add_minimum_variance(book, needs_book=True)
+
+
+def add_minimum_variance(book: Book, *, needs_book: bool = False) -> None:
     page = Page(
         book,
         "MinVar",
@@ -76,11 +96,13 @@ def add_minimum_variance(book: Book) -> None:
     )
     page.section("Inputs")
     horizon = page.input(_A_MONTH)
-    target = page.input(
-        Input("target", "auto", "Over the horizon, or auto. Blank: least risk", style.PERCENT)
-    )
-    options = page.options(FORECAST, *LIMITS, UNITS, SHORT_HISTORY)
-    weights = _weights(page, f'RD_MINVAR(Yields,Bonds,{horizon},{target},"",{options})')
+    usual = None if book.held_up else "auto"  # a mandate's duration already sets the return
+    target = page.input(Input("target", usual, "Over the horizon, or auto. Blank: least risk", style.PERCENT))
+    options = _options_and_book(book, page, FORECAST)
+    held_up = book.mandate_held_up if needs_book else ""
+    quotes = unless_held_up(held_up, "Yields") if needs_book else "Yields"
+    weights = _weights(page, f'RD_MINVAR({quotes},Bonds,{horizon},{target},"",{options})', held_up)
+    book.tables["MinVarWeights"] = weights
     page.section("Results")
     page.headline(
         "Expected return",
@@ -99,7 +121,7 @@ def add_minimum_variance(book: Book) -> None:
         style.FINE_PERCENT,
         "Over the horizon",
     )
-    page.warnings(weights, rows=LONG_WARNINGS)
+    page.warnings(weights, remark=_remark(book), rows=LONG_WARNINGS)
     page.chart(_by_bond(weights, "Minimum-variance weights", "weight", Axis("Share of value", "0%")))
 
 

@@ -1,9 +1,10 @@
 """Formulas that say where an input sheet's data came from."""
 
 from datetime import date
+from functools import cache
 
 from workbook.samples import read_sample
-from workbook.templates.markets import PAPERS, SAMPLE_MARK, Market
+from workbook.templates.markets import SAMPLE_MARK, Market
 
 CREDIT_ROW = 2
 """Of an input sheet, counted from 0."""
@@ -18,11 +19,16 @@ def _credits_a_sample(sheet: str) -> str:
     return f'LEFT({_credit(sheet)},{len(SAMPLE_MARK)})="{SAMPLE_MARK}"'
 
 
+@cache
+def _first_row_total(file: str) -> float:
+    row = read_sample(file)[1]
+    total = sum(cell for cell in row if isinstance(cell, float))
+    return total + sum((cell - _DAY_ZERO).days for cell in row if isinstance(cell, date))
+
+
 def holds_sample(sheet: str, market: Market) -> str:
     """Pasting over a sample leaves its credit, so the first row must also add up to the sample's."""
-    row = read_sample(market.samples.get(sheet, PAPERS.samples[sheet]).file)[1]
-    total = sum(cell for cell in row if isinstance(cell, float))
-    total += sum((cell - _DAY_ZERO).days for cell in row if isinstance(cell, date))
+    total = _first_row_total(market.sample(sheet).file)
     return f"AND({_credits_a_sample(sheet)},IFERROR(ABS(SUM(INDEX({sheet},2,0))-{total:.4f}),1)<0.001)"
 
 

@@ -23,6 +23,7 @@ INPUT: Style = DATA | {
     "shrink": True,
 }
 RESULT: Style = {"bold": True, "align": "right"}
+FOLLOWING: Style = NOTE | {"align": "right"}
 TEXT: Style = {"align": "left", "indent": 1}
 WARNING: Style = {"font_color": "#9C5700", "font_size": 9, "text_wrap": True, "valign": "top"}
 SOURCE: Style = WARNING | NOTE
@@ -37,7 +38,7 @@ BARE_UNIT = "#,##0.00##"
 BARE_RATE = "0.00###"  # suits percent and decimals alike
 
 _LABELS_BY_FORMAT = {
-    DATE: "date settle start origin end meeting effective",
+    DATE: "date settle start as_of origin end meeting effective",
     COUNT: """
         n missing periods step days day parameters origins holdout observations_needed hit historical_hit
         horizon payments shock_bp hits forecasts lags degrees_of_freedom

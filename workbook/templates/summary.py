@@ -1,5 +1,6 @@
 """The desk's first sheet: a card for each analysis, with its headlines, warnings and main chart."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
@@ -12,15 +13,22 @@ from workbook.templates.sources import holds_sample, source_of
 
 NAME = "Summary"
 _CARDS = ("Curve", "Volatility", "CDT_Model", "Immunize", "MinVar")
+_CARDS_WITH_BOOK = (
+    *("Book", "Profit", "VaR"),
+    *("Stress", "MinVar", "Trades"),
+    *("Curve", "Volatility", "CDT_Model"),
+    "Immunize",
+)
 _CARDS_ACROSS = 3
 _WIDTHS = (34, 20, 2)
 _HEADLINE_ROWS, _WARNING_ROWS, _CHART_ROWS = 5, 3, 11
 _CARD_ROWS = 1 + _HEADLINE_ROWS + _WARNING_ROWS + _CHART_ROWS + 1
 _CHART_SIZE = (388, 216)
-_BOND_CHART_SIZE = (388, 330)  # these cards are in the last row, so they can be taller
+_BOND_CHART_SIZE = (388, 330)
+_BOND_CHART_ROWS = 6  # more than the others take
 _SHOWN_WARNING = 190  # characters that fit in a card
 _TOP = 3
-_INPUT_SHEETS = ("Yields", "Bonds", "Rates")
+_INPUT_SHEETS = ("Positions", "Yields", "Bonds", "Rates")
 _SOURCE_ROWS = 3
 
 
@@ -29,7 +37,7 @@ def reserve_summary(book: Book) -> None:
     book.worksheet(
         NAME,
         "Treasury desk",
-        "Five analyses on one page. Click a title for its inputs and tables. "
+        "The main results on one page. Click a title for its inputs and tables. "
         "Your own data go in the yellow tabs.",
     )
 
@@ -38,9 +46,11 @@ def _cell_of(sheet: str, row: int, column: int) -> str:
     return f"{quote_sheetname(sheet)}!{xl_rowcol_to_cell(row, column, True, True)}"
 
 
-def _corner(position: int) -> tuple[int, int]:
+def _corner(book: Book, cards: Sequence[str], position: int) -> tuple[int, int]:
     down, across = divmod(position, _CARDS_ACROSS)
-    return _TOP + down * _CARD_ROWS, across * len(_WIDTHS)
+    above = enumerate(cards[: down * _CARDS_ACROSS])
+    tall = {i // _CARDS_ACROSS for i, name in above if book.main_charts[name].size == charts.BY_BOND}
+    return _TOP + down * _CARD_ROWS + len(tall) * _BOND_CHART_ROWS, across * len(_WIDTHS)
 
 
 def _add_card(book: Book, source: str, top: int, left: int) -> None:
@@ -70,7 +80,8 @@ def _add_data_card(book: Book, top: int, left: int) -> None:
     warned = "+".join(
         f'({_cell_of(name, row, 0)}<>"{NO_WARNINGS}")' for name, row in book.warning_rows.items()
     )
-    samples = "&".join(f'IF({holds_sample(name, book.market)},", {name}","")' for name in _INPUT_SHEETS)
+    sheets = (name for name in _INPUT_SHEETS if book.held_up or name != "Positions")
+    samples = "&".join(f'IF({holds_sample(name, book.market)},", {name}","")' for name in sheets)
     lines = (
         ("Last day in Yields", LAST_DAY, style.DATE),
         ("Days in Yields", "COUNT(INDEX(Yields,0,1))", style.COUNT),
@@ -99,7 +110,10 @@ def fill_summary(book: Book) -> None:
     sheet = book.workbook.get_worksheet_by_name(NAME)
     for column, width in enumerate(_WIDTHS * _CARDS_ACROSS):
         sheet.set_column(column, column, width)
-    for position, source in enumerate(_CARDS):
-        _add_card(book, source, *_corner(position))
-    _add_data_card(book, *_corner(len(_CARDS)))
+    cards = _CARDS_WITH_BOOK if book.held_up else _CARDS
+    for position, source in enumerate(cards):
+        _add_card(book, source, *_corner(book, cards, position))
+    _add_data_card(book, *_corner(book, cards, len(cards)))
+    if book.held_up:
+        sheet.set_portrait()
     sheet.fit_to_pages(1, 1)

@@ -32,6 +32,8 @@ class Table:
     cells: Sequence[Sequence[Cell]]
     may_wait: bool = False
     """Whether its function can answer that it needs more history."""
+    held_up: str = ""
+    """A cell that says which of the user's data it needs first, or is empty."""
 
     def _range(self, top: int, left: int, bottom: int, right: int) -> str:
         cells = xl_range_abs(HEADER_ROW + top, self.left + left, HEADER_ROW + bottom, self.left + right)
@@ -78,7 +80,8 @@ class Table:
         return f'{comparable(self._range(0, 0, 0, 0))}="{NEEDS_HISTORY}"'
 
     def unless_waiting(self, formula: str, otherwise: str = NEEDS_HISTORY) -> str:
-        return f'IF({self.is_waiting},"{otherwise}",{formula})' if self.may_wait else formula
+        formula = f'IF({self.is_waiting},"{otherwise}",{formula})' if self.may_wait else formula
+        return f'IF({self.held_up}="",{formula},{self.held_up})' if self.held_up else formula
 
     @property
     def message(self) -> str:
@@ -93,4 +96,5 @@ class Table:
         cause, said = self._range(0, 1, 0, 1), f'IFERROR({warnings},"")'
         if self.may_wait:
             said = f"IF({self.is_waiting},{cause},{said})"
-        return f"IF(ISERROR({self._range(0, 0, 0, 0)}),{cause},{said})"
+        said = f"IF(ISERROR({self._range(0, 0, 0, 0)}),{cause},{said})"
+        return f'IF({self.held_up}="",{said},"")' if self.held_up else said
