@@ -60,3 +60,9 @@ def test_functions_lists_the_catalogue():
 def test_every_bad_input_is_listed():
     outcome = ratedesk("call", "RD_RATE_CONVERT", "high;5%;low", "EA", "NMV")
     assert (outcome.status, "'high'" in outcome.err, "'low'" in outcome.err) == (1, True, True)
+
+
+def test_empty_text_omits_a_table_as_a_dash_does():
+    quotes = SAMPLES / "tes_sen_closes_2026.csv"
+    omitted = ratedesk("call", "RD_CURVE_HISTORY", quotes, "", "nelson-siegel")
+    assert (omitted.status, omitted.out) == (0, ratedesk("call", "RD_CURVE_HISTORY", quotes).out)

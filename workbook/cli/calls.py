@@ -24,7 +24,7 @@ def _to_cells(text: str, parameter: "Parameter", function: str, choices: list[st
     from pyxll_udfs.cells.arguments import split_list
     from workbook.readers.files import EXTENSIONS, read_file, split_sheet
 
-    if text == "-":
+    if text in ("-", ""):
         return None
     path, sheet = split_sheet(text)
     is_table = parameter.shape == "table"
@@ -35,7 +35,7 @@ def _to_cells(text: str, parameter: "Parameter", function: str, choices: list[st
     if parameter.name == "options":
         return text
     entries = text.split(";" if ";" in text else ",") if parameter.shape != "value" else split_list(text)
-    if is_table and len(entries) == 1 and text:
+    if is_table and len(entries) == 1:
         raise InputError(f"{parameter.name}: there is no file '{text}'")
     return [[entry] for entry in entries] if len(entries) > 1 else text
 
