@@ -182,7 +182,7 @@ def test_colombias_desk_is_on_its_samples():
     book = stored_values(template("desk", "colombia"))
     shown = _summary(book)
     assert (shown["Date"], shown["Bonds"]) == (datetime(2026, 7, 23), 17)
-    assert shown["Still holding a sample"] == "Yields, Rates"
+    assert shown["Still holding a sample"] == "Positions, Yields, Rates"
     assert shown["10-year zero rate"] == pytest.approx(0.1226, abs=0.003)  # the 2036 bond's yield
     assert "one-month IBR" in book["Volatility"]["A3"].value
     # The last fixing is 11.529% nominal, on 360 days.

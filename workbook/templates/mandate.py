@@ -30,8 +30,8 @@ def add_mandate(book: Book, page: Page) -> list[Input]:
         return shared(book, "duration", "max_weight", "max_turnover", "cost_bp", "currency")
     usual = book.market.mandate
     fields = (
-        Input("duration", None, "Years. Blank: the sample's, or today's", style.TWO_PLACES),
-        Input("max_weight", None, "Of any bond. Blank: the sample's, or none", "0%"),
+        Input("duration", None, "Years. Blank: sample's, or today's", style.TWO_PLACES),
+        Input("max_weight", None, "Blank: the sample's cap, or none", "0%"),
         Input("max_turnover", None, "Bought plus sold. Blank: likewise", "0%"),
     )
     cells = [page.input(field) for field in fields]

@@ -41,12 +41,13 @@ _LABELS_BY_FORMAT = {
     DATE: "date settle start as_of origin end meeting effective",
     COUNT: """
         n missing periods step days day parameters origins holdout observations_needed hit historical_hit
-        horizon payments shock_bp hits forecasts lags degrees_of_freedom
+        horizon payments shock_bp hits forecasts lags degrees_of_freedom moves
         face present_value dv01 margin_dv01 surplus_shift surplus_twist surplus_hump
     """,
     PERCENT: """
         weight volatility_annual long_run_mean unstable_share hit_rate expected_rate
         historical_volatility_annual turnover cumulative_predicted cumulative_net cumulative_equal coverage
+        confidence
     """,
     FINE_PERCENT: """
         level slope curvature curvature2 rate low high volatility expected_gain expected_return mean_error

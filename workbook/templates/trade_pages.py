@@ -31,7 +31,7 @@ def add_trades(book: Book) -> None:
         Column("weight", blank, style.PERCENT, is_input=True),
     )
     page.section("Inputs")
-    lot = Input("lot", None, f"Face. Blank: {book.market.lot:,.0f} for the sample, else 1", style.MONEY)
+    lot = Input("lot", None, "Face. Blank: the sample's, or 1", style.MONEY)
     typed_lot = page.input(lot)
     options = page.options(
         Input("cash", 0, "Pesos to add, or negative to take out", style.MONEY),
