@@ -7,7 +7,7 @@ import pytest
 
 from pyxll_udfs import call
 from pyxll_udfs.cells.values import NEEDS_HISTORY
-from tests.support import ROOT, SAMPLES, sample
+from tests.support import ROOT, SAMPLES, public_file, sample
 from tests.workbook.commands import beside, ratedesk, spilled, stored_values, template, warnings
 from workbook.xlsx.book import Book as StoredBook
 
@@ -110,6 +110,15 @@ def test_a_book_on_tenors_has_risk_and_trades_to_typed_weights(load, tmp_path):
     typed = ("--set", "Trades!E6=BTP0501028", "--set", "Trades!F6=100%")
     trades = spilled(load((tmp_path / "book.xlsx").read_bytes(), *typed)["Trades"], "Each position")
     assert [row[0] for row in trades[1:-1] if row[2] and row[0].startswith("BTP")] == ["BTP0501028"]
+
+
+@pytest.mark.public
+def test_the_central_banks_factors_give_a_books_risk(load, tmp_path):
+    positions = _file(tmp_path, [["name", "face"], ["TFIT16181034", 3e9]])
+    factors = public_file("colombia/tes_betas_cop.csv")
+    book = load(template("book"), Positions=positions, Yields=factors)
+    expected = float(ratedesk("call", "RD_BOOK_VAR", positions, factors).column("var")[-1])
+    assert beside(book["VaR"], "Value at risk").value == pytest.approx(expected)
 
 
 def test_the_derived_bonds_are_priced_on_the_swap_curve():

@@ -8,6 +8,7 @@ from pyxll_udfs.cells.options import Options
 from pyxll_udfs.cells.tenors import tenor_in_header
 from pyxll_udfs.cells.values import as_text
 from pyxll_udfs.inputs.bonds.told_terms import records_of_names, terms_in_columns, told_records
+from pyxll_udfs.inputs.factors import has_factor_columns
 from pyxll_udfs.tables.histories import History
 from pyxll_udfs.tables.roles import role_of
 from workbook.feeds.data import Data, Field, Value
@@ -48,6 +49,8 @@ def _bills(names: Collection[str]) -> list[Record]:
 
 
 def _told(history: History, target: Target, options: Options) -> list[Record]:
+    if has_factor_columns(history):
+        return []
     if (records := told_records(history, options)) is None:
         names = [column.header for column in history.numeric_columns()]
         if not names or any(map(tenor_in_header, names)):
