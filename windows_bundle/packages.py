@@ -20,6 +20,8 @@ def windows_pins(requirements: str) -> list[str]:
     pins = []
     for line in requirements.splitlines():
         pin, _, marker = (part.strip() for part in line.partition("#")[0].partition(";"))
+        if marker == "sys_platform == 'linux'":
+            continue
         if marker not in ("", "sys_platform == 'win32'"):
             raise BuildError(f"requirements.txt: cannot tell whether Windows needs {line!r}")
         if pin:

@@ -1,0 +1,1 @@
+"""Fetching market data from the services that publish it."""
