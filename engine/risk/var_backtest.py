@@ -14,6 +14,7 @@ from engine.shortrate.checks.coverage import CoverageTests, coverage_tests
 FEWEST_FORECASTS = 10
 BASEL_DAYS = 250
 _YELLOW_FROM, _RED_FROM = 0.95, 0.9999
+_FEWEST_DUE = 2
 _BLOCK_CELLS = 50_000  # stays in the processor's cache
 
 
@@ -49,7 +50,10 @@ class VarRecord:
         return self.exceeded[-BASEL_DAYS:]
 
     @property
-    def zone(self) -> str:
+    def zone(self) -> str | None:
+        """None where so few exceptions are due that a bad model too would be green."""
+        if len(self.recent) * (1 - self.measure.confidence) < _FEWEST_DUE:
+            return None
         return basel_zone(int(self.recent.sum()), len(self.recent), self.measure.confidence)
 
     @property

@@ -239,3 +239,10 @@ def test_the_default_is_exceeded_about_one_day_in_100_on_real_rates(relative, de
     known_to_be_cautious = (year, faces) == (2025, {10: -1})  # 8 exceptions in 1,432 days
     assert (0.005 if known_to_be_cautious else 0.006) <= column(rows, "rate")[0] <= 0.016
     assert column(rows, "kupiec_p")[0] > 0.05
+
+
+def test_a_few_weeks_earn_no_zone():
+    record = call(
+        "RD_BOOK_BACKTEST", sample("book_colombia"), sample("tes_sen_closes_2026"), None, "confidence=95%"
+    )
+    assert set(record["zone"]) == {""}
