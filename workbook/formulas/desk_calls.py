@@ -39,7 +39,7 @@ class DeskCalls:
             hint = f"Did you mean {nearest[0]}?" if nearest else "`ratedesk functions` lists them all"
             return CellError("#NAME?", f"unknown function {call.name}. {hint}")
         arguments = [_argument(cell.for_arrays(), node) for node in call.arguments]
-        key = blake2b(ascii((call.name, arguments)).encode()).digest()
+        key = blake2b(ascii((call.name, *map(_without_blank_rows, arguments))).encode()).digest()
         if key not in self._results or not remember:
             rows = self._functions[call.name].evaluate(*arguments, date1904=self._date1904)
             self._results[key] = self._rectangle(rows)
@@ -55,6 +55,14 @@ class DeskCalls:
         return [
             ["" if item is None else scalar_from_cell(item, self._date1904) for item in row] for row in padded
         ]
+
+
+def _without_blank_rows(argument: Scalar | Array) -> object:
+    """The same information in less text."""
+    if not isinstance(argument, list):
+        return argument
+    filled = [(i, row) for i, row in enumerate(argument) if row.count(None) < len(row)]
+    return len(argument), len(argument[0]), filled
 
 
 def _argument(cell: Interpreter, node: Node) -> Scalar | Array:

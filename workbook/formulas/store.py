@@ -170,7 +170,15 @@ class Store:
         area = self.clipped(area)
         check_size(area.height, area.width)
         self.require(area)
-        read, columns = self.values[area.sheet].get, area.columns
+        values, columns = self.values[area.sheet], area.columns
+        if area.height * area.width > 2 * len(values):  # room for a table to grow, mostly blank
+            cells: Array = [[None] * area.width for _ in area.rows]
+            _, top, left, bottom, right = area
+            for (row, column), value in values.items():
+                if top <= row <= bottom and left <= column <= right:
+                    cells[row - top][column - left] = value
+            return cells
+        read = values.get
         if area.left == area.right:  # most ranges, and much faster
             return [[read((row, area.left))] for row in area.rows]
         return [[read((row, column)) for column in columns] for row in area.rows]

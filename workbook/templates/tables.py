@@ -10,6 +10,7 @@ from pyxll_udfs.cells.values import NEEDS_HISTORY, Cell
 HEADER_ROW = 4
 """Every table's header is in this row, counted from 0, so that one frozen row serves a whole sheet."""
 _MOST_WARNINGS = 6
+_SLOW_TO_JOIN = 1_000  # rows
 
 
 def comparable(cells: str) -> str:
@@ -71,7 +72,10 @@ class Table:
         return f"VLOOKUP({key},{self.whole},{self._match_header(label)},FALSE)"
 
     def value(self, name: str, label: str = "value") -> str:
-        row = position(name, self._range(0, 0, self.room[0] - 1, 0))
+        names = self._range(0, 0, self.room[0] - 1, 0)
+        row = position(name, names)
+        if self.room[0] > _SLOW_TO_JOIN:
+            row = f'IFERROR(MATCH("{name}",{names},0),{row})'
         return f"INDEX({self.whole},{row},{self._match_header(label)})"
 
     @property
