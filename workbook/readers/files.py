@@ -89,6 +89,12 @@ def _read_table(data: bytes, sheets: Sheets) -> Rows:
     return rows
 
 
+def read_content(data: bytes) -> Rows:
+    """As `read_file`, for a file that is not on the disk."""
+    with rare_collections():
+        return _read_table(data, Sheets(None))
+
+
 def read_file(path: Path, sheet: str | None = None, *, choices: list[str] | None = None) -> Rows:
     """The file's rows, all of one width.
 

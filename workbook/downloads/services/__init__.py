@@ -1,0 +1,1 @@
+"""One module for each data service: its request, its reply and its ways of failing."""
