@@ -8,7 +8,7 @@ import typer
 
 from engine.errors import RateDeskError
 from pyxll_udfs.cells.garbage import rare_collections
-from workbook.cli import calls, hosts, refreshing, scheduling, templates
+from workbook.cli import calls, downloads, hosts, refreshing, scheduling, templates
 
 app = typer.Typer(
     help="Fixed-income formulas for Excel, and a refresh that computes them without it.",
@@ -23,6 +23,7 @@ app.command()(templates.new)
 app.command(context_settings={"ignore_unknown_options": True})(calls.call)
 app.command(name="functions")(calls.list_functions)
 app.command()(refreshing.refresh)
+app.command()(downloads.download)
 app.command()(scheduling.schedule)
 app.command()(hosts.install)
 app.command()(hosts.doctor)

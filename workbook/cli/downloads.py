@@ -41,13 +41,16 @@ def download(
         str | None, typer.Option("--from", help="The first day, like 2026-01-31. Default: the whole history.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="The file to write. Default: print it.")] = None,
-    url: Annotated[str | None, typer.Option(help="A mirror, in place of the service's scheme and host.")] = None,
+    url: Annotated[
+        str | None, typer.Option(help="A mirror, in place of the service's scheme and host.")
+    ] = None,
     list_names: Annotated[bool, typer.Option("--list", help="List the named sources.")] = False,
 ) -> None:
     """Download a central bank's series as a CSV file: date, then a column per series."""
     from workbook.downloads.connection import Connection
     from workbook.downloads.download import Download, tidy_csv
     from workbook.downloads.sources import AddressSource, source_named
+    from workbook.readers.text import decode
 
     if list_names:
         return _print_names()
@@ -74,7 +77,7 @@ def download(
     else:
         content = result.content
     if out is None:
-        sys.stdout.buffer.write(content)
+        print(decode(content).replace("\r\n", "\n"), end="")
         print(f"Source: {result.credit}", file=sys.stderr)
         return None
     write_atomically(out, content)

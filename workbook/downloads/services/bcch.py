@@ -7,13 +7,12 @@ from typing import Any
 
 from workbook.downloads.connection import Connection, DownloadError
 from workbook.downloads.download import Series
-from workbook.downloads.secrets import secret
+from workbook.downloads.secrets import VARIABLES, secret
 from workbook.downloads.services.replies import by_day, expected_form, json_of, on_mirror, quoted
 from workbook.downloads.services.request import Request
 from workbook.downloads.services.units import Unit, stated_unit
 
 CREDIT = SERVICE = "Banco Central de Chile"
-TOKEN = "BCCHAPI_TOKEN"
 _ADDRESS = "https://si3.bcentral.cl/SieteRestWS/SieteRestWS.ashx"
 _CALLS_A_SECOND = 4  # the limit is five, and calls sent evenly may not arrive so
 _PUBLISHED_AHEAD = timedelta(days=45)  # the UF is
@@ -31,9 +30,7 @@ class Column:
 def _refuse_failure(body: Any, code: str) -> None:
     """The Bank's own description is left out, since it might repeat the request and so the token."""
     if (status := int(body["Codigo"])) == _BAD_SIGN_IN:
-        raise DownloadError(
-            f"{SERVICE} refused the token in {TOKEN}. A token lasts a year: renew it at si3.bcentral.cl"
-        )
+        raise DownloadError(f"{SERVICE} refused the token. A token lasts a year: renew it at si3.bcentral.cl")
     if status == _UNKNOWN_SERIES:
         raise DownloadError(f"{SERVICE} has no series {code}, or cannot serve it now. Check the code")
     if status != 0:
@@ -70,9 +67,9 @@ def _fetch_one(column: Column, connection: Connection, request: Request, token: 
 
 
 def fetch(columns: Sequence[Column], connection: Connection, request: Request) -> list[Series]:
-    if not (token := secret(TOKEN)):
+    if not (token := secret("bcch")):
         raise DownloadError(
             f"{SERVICE} needs a token, which is free at si3.bcentral.cl. "
-            f"Put it in the environment variable {TOKEN}, or run: keyring set ratedesk {TOKEN}"
+            f"Put it in the environment variable {VARIABLES['bcch']}, or in the system's keyring"
         )
     return [_fetch_one(column, connection, request, token) for column in columns]

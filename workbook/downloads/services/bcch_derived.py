@@ -22,7 +22,9 @@ def fetch_swaps(columns: Sequence[bcch.Column], connection: Connection, request:
     return [replace(overnight, values=traded), *swaps]
 
 
-def fetch_zero_rates(columns: Sequence[bcch.Column], connection: Connection, request: Request) -> list[Series]:
+def fetch_zero_rates(
+    columns: Sequence[bcch.Column], connection: Connection, request: Request
+) -> list[Series]:
     """Only for the days that have all eight tenors."""
     table = joined(bcch.fetch(columns, connection, request), (), bcch.CREDIT)
     with np.errstate(invalid="ignore"):

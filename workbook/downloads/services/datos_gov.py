@@ -48,7 +48,9 @@ def _rows(connection: Connection, request: Request, terms: Collection[int]) -> I
         params = query | {"$offset": str(page * PAGE_ROWS)}
         rows = json_of(connection.get(on_mirror(_ADDRESS, request.mirror), params=params), SERVICE)
         if isinstance(rows, dict):
-            raise DownloadError(f"{SERVICE} sent an error in place of data: {quoted(rows.get('message', rows))}")
+            raise DownloadError(
+                f"{SERVICE} sent an error in place of data: {quoted(rows.get('message', rows))}"
+            )
         yield from rows
         if len(rows) < PAGE_ROWS:
             return
@@ -93,7 +95,9 @@ def _issues(connection: Connection, request: Request, terms: Collection[int]) ->
     reports = _reports(connection, request, terms)
     partial = _partial_days(reports)
     for day, (reported, usual) in sorted(partial.items()):
-        request.notices.append(f"left out {day}: only {reported} of about {usual} banks have reported it so far")
+        request.notices.append(
+            f"left out {day}: only {reported} of about {usual} banks have reported it so far"
+        )
     first = request.since or date.min
     issues = [r for r in reports if r.rate > 0 and r.amount > 0 and isfinite(r.rate * r.amount)]
     if reports and not issues:

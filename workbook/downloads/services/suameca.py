@@ -35,4 +35,6 @@ def fetch_series(connection: Connection, mirror: str | None, number: int) -> Pub
         points = ((_EPOCH + timedelta(milliseconds=instant), value) for instant, value in found["data"])
         if not (values := by_day(points, SERVICE, str(number))):
             raise DownloadError(f"{SERVICE} sent the series {number} without any of its values. Try later")
-        return Published(quoted(found["nombre"]), found.get("unidad") or found.get("unidadCorta") or "", values)
+        return Published(
+            quoted(found["nombre"]), found.get("unidad") or found.get("unidadCorta") or "", values
+        )
