@@ -8,7 +8,7 @@ import typer
 
 from engine.errors import RateDeskError
 from pyxll_udfs.cells.garbage import rare_collections
-from workbook.cli import calls, downloads, hosts, refreshing, scheduling, templates
+from workbook.cli import calls, downloads, hosts, refreshing, scheduling, secrets, templates
 
 app = typer.Typer(
     help="Fixed-income formulas for Excel, and a refresh that computes them without it.",
@@ -25,6 +25,7 @@ app.command(name="functions")(calls.list_functions)
 app.command()(refreshing.refresh)
 app.command()(downloads.download)
 app.command()(scheduling.schedule)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(secrets.secret)
 app.command()(hosts.install)
 app.command()(hosts.doctor)
 

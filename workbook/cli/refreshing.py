@@ -1,6 +1,7 @@
 """`ratedesk refresh`."""
 
 import re
+import sys
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -11,6 +12,7 @@ import typer
 
 from engine.errors import InputError, RateDeskError
 from workbook.feeds.feed import Feed
+from workbook.jobs.mail import Mailing, send_outcome
 from workbook.jobs.task import Result, Setting, Source, Task, check_tasks, leave_out_kinds
 from workbook.storage import write_atomically
 
@@ -78,11 +80,34 @@ def _run(tasks: list[Task], started: datetime) -> list[Result]:
         return run_tasks(tasks, started.date(), display.show_stage, display.show_result)
 
 
-def _write_report(path: Path | None, started: datetime, results: list[Result], error: str | None) -> None:
+def _write_report(
+    path: Path | None,
+    started: datetime,
+    results: list[Result],
+    error: str | None,
+    mailing: Mailing | None = None,
+) -> None:
     if path:
         from workbook.jobs.report import report
 
-        write_atomically(path, report(started, results, error))
+        write_atomically(path, report(started, results, error, mailing))
+
+
+def _tell(job: Path | None, started: datetime, results: list[Result], error: str | None) -> Mailing | None:
+    from workbook.jobs.job_file import job_mail
+
+    if not (job and (mail := job_mail(job))):
+        return None
+    mailing = send_outcome(mail, started, results, error)
+    if mailing.copy_sent_to:
+        print(f"Mailed the copy to {', '.join(mailing.copy_sent_to)}")
+    elif mail.copy_to and not (mailing.errors or mailing.failure_sent_to):
+        print("The copy is as last mailed, so it was not sent again")
+    if mailing.failure_sent_to:
+        print(f"Mailed the failure to {', '.join(mailing.failure_sent_to)}", file=sys.stderr)
+    for cause in mailing.errors:
+        print(f"ratedesk: {cause}", file=sys.stderr)
+    return mailing
 
 
 def refresh(
@@ -145,11 +170,15 @@ def refresh(
             tasks = check_tasks(
                 Task(book, sources, out, values_only, keep_going, settings, kinds) for book in books or []
             )
-    except RateDeskError as error:
+        results = _run(tasks, started)
+    except Exception as error:
+        crash = f"internal error ({type(error).__name__}: {error}). Please report it"
+        cause = str(error) if isinstance(error, RateDeskError) else crash
+        mailing = _tell(job, started, [], cause)
         with suppress(RateDeskError):
-            _write_report(report, started, [], str(error))
+            _write_report(report, started, [], cause, mailing)
         raise
-    results = _run(tasks, started)
-    _write_report(report, started, results, None)
-    if any(result.failures for result in results):
+    mailing = _tell(job, started, results, None)
+    _write_report(report, started, results, None, mailing)
+    if any(result.failures for result in results) or (mailing and mailing.errors):
         raise typer.Exit(1)

@@ -5,13 +5,14 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, unknown_name
 from workbook.feeds.feed import Feed
+from workbook.jobs.mail_settings import MAIL_KEYS, Mail, read_mail
 from workbook.jobs.task import Setting, Source, Task, check_tasks, leave_out_kinds
 from workbook.readers.files import split_sheet
 from workbook.readers.text import decode
@@ -20,7 +21,7 @@ from workbook.storage import read_bytes
 JOB_VERSION = 1
 
 Table = dict[str, Any]
-_JOB_KEYS = {"version": int, "book": list}
+_JOB_KEYS = {"version": int, "book": list, "mail": dict}
 _BOOK_KEYS = {
     "path": str,
     "out": str,
@@ -38,6 +39,11 @@ _SPELLINGS = {
     dict: 'a table, as in set = { "Immunize.horizon" = 250 }',
 }
 _HEADINGS = {"book": "[[book]]", "feed": "[[book.feed]]"}
+_SECRET_KEY = re.compile(r"pass(?:w|\b)|pwd|token|secret|clave|contrase", re.IGNORECASE)
+_NO_SECRETS = (
+    "a password or token never goes in a job file. Delete that line, "
+    "and store it with `ratedesk secret mail` or `ratedesk secret bcch`"
+)
 _BACKSLASHES = (
     "between double quotes, a backslash is not read as typed. "
     r"Put a Windows path in single quotes, as in 'C:\data\rates.csv', or use /"
@@ -52,6 +58,7 @@ def read_job(path: Path) -> list[Task]:
             raise InputError("this is a workbook. A job is a text file that lists workbooks")
         job = _parse(decode(content))
         _check_version(job)
+        mail = _mail(job, path)
         _check_keys(job, _JOB_KEYS)
         if not job.get("book"):
             raise InputError("it lists no workbooks. Add a [[book]] line, then path = 'desk.xlsx'")
@@ -59,7 +66,35 @@ def read_job(path: Path) -> list[Task]:
         for number, book in enumerate(job["book"], 1):
             with _within(f"book {number}"):
                 tasks.append(_task(book, path.parent))
+        if mail and mail.copy_to and not any(task.values_only for task in tasks):
+            raise InputError("copy_to has no copy to send. Add a [[book]] with values_only = true")
         return check_tasks(tasks)
+
+
+def job_mail(path: Path) -> Mail | None:
+    """Whom to tell, even if the rest of the file is at fault. `read_job` names any fault."""
+    with suppress(InputError):
+        text = decode(read_bytes(path))
+        with suppress(InputError):
+            return _mail(_parse(text), path)
+        if alone := re.search(r"^[ \t]*\[mail\].*?(?=^[ \t]*\[|\Z)", text, re.MULTILINE | re.DOTALL):
+            return _mail(_parse(alone[0]), path)
+    return None
+
+
+def _mail(job: Table, path: Path) -> Mail | None:
+    if "mail" not in job:
+        return None
+    if not isinstance(job["mail"], dict):
+        raise InputError("start the mail settings with the line [mail], in single brackets")
+    with _within("[mail]"):
+        table = {
+            key: ",".join(map(str, value)) if isinstance(value, list) else value
+            for key, value in job["mail"].items()
+            if (key, value) != ("copy_to", [])
+        }
+        _check_keys(table, MAIL_KEYS, required=("server", "from", "failures_to"))
+        return read_mail(table, path)
 
 
 @contextmanager
@@ -77,6 +112,8 @@ def _parse(text: str) -> Table:
     except tomllib.TOMLDecodeError as error:
         found = re.search(r"line (\d+)", str(error))
         line = (lines[int(found[1]) - 1] if found else lines[-1]).strip()
+        if _SECRET_KEY.search(re.sub(r"=\s*('[^']*'|\"[^\"]*\")", "=", line)):
+            raise InputError(_NO_SECRETS) from None
         if re.search(r'=\s*"[^"]*\\', line):
             advice = _BACKSLASHES
         elif re.search("[\u2018\u2019\u201c\u201d]", line):
@@ -115,9 +152,11 @@ def _check_keys(table: Table, kinds: dict[str, type], required: tuple[str, ...] 
 
 
 def _unknown_key(key: str, kinds: dict[str, type]) -> InputError:
+    if _SECRET_KEY.search(key):
+        return InputError(_NO_SECRETS)
     if key == "feed" and kinds is _JOB_KEYS:
         return InputError("start each feed with the line [[book.feed]], under its book")
-    for heading, keys in (("[[book]]", _BOOK_KEYS), ("[[book.feed]]", _FEED_KEYS)):
+    for heading, keys in (("[[book]]", _BOOK_KEYS), ("[[book.feed]]", _FEED_KEYS), ("[mail]", MAIL_KEYS)):
         if key in keys:
             return InputError(f"{key} belongs right under {heading}. Here, choose from: {', '.join(kinds)}")
     return unknown_name("key", key, kinds)

@@ -7,19 +7,25 @@ from datetime import datetime
 from pathlib import Path
 
 from workbook.feeds.feed import FeedOutcome
+from workbook.jobs.mail import Mailing
 from workbook.jobs.task import Result
 
 REPORT_VERSION = 1
 
 
-def report(started: datetime, results: Sequence[Result], error: str | None = None) -> bytes:
+def report(
+    started: datetime, results: Sequence[Result], error: str | None = None, mailing: Mailing | None = None
+) -> bytes:
     """`error` is a failure of the whole run, such as a mistake in the job file."""
+    if error is None and mailing and mailing.errors:
+        error = mailing.errors[0]
     document = {
         "version": REPORT_VERSION,
         "ok": error is None and not any(result.failures for result in results),
         "started": started.astimezone().isoformat(timespec="seconds"),
         "error": error,
         "books": [_book(result) for result in results],
+        **({"mail": asdict(mailing)} if mailing else {}),
     }
     return (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode(errors="backslashreplace")
 
