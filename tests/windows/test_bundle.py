@@ -39,8 +39,9 @@ def packages(contents):
 
 def test_pins_lose_their_windows_marker():
     assert windows_pins("# note\n\na==1  # why\nb==2; sys_platform == 'win32'\n") == ["a==1", "b==2"]
+    assert windows_pins("c==3; sys_platform == 'linux'") == []
     with pytest.raises(BuildError, match="cannot tell"):
-        windows_pins("c==3; sys_platform == 'linux'")
+        windows_pins("c==3; python_version < '3.12'")
 
 
 def test_a_failed_build_says_why_and_keeps_the_earlier_zip(tmp_path):

@@ -1,10 +1,14 @@
 """`ratedesk install` and `ratedesk doctor`."""
 
+from collections.abc import Iterator
+from datetime import date
+from itertools import chain
 from typing import Annotated
 
 import typer
 
 from engine.errors import InputError, unknown_name
+from workbook.hosts.findings import Finding
 
 
 def install(
@@ -33,12 +37,29 @@ def install(
         raise InputError(f"{error.filename or host}: {error.strerror}") from None
 
 
-def doctor() -> None:
+def _services(mirror: str | None) -> Iterator[tuple[str, Finding]]:
+    # Only now, so that a damaged library has been named before this needs it.
+    from workbook.cli.online_checks import examine_services
+
+    yield from examine_services(mirror, date.today())
+
+
+def doctor(
+    online: Annotated[bool, typer.Option("--online", help="Also try each data service.")] = False,
+    url: Annotated[
+        str | None, typer.Option(help="With --online, a mirror to try in the services' place.")
+    ] = None,
+) -> None:
     """Check the installation, say how to mend what is broken, and which host suits this PC."""
     from workbook.hosts.doctor import examine
 
+    if url is not None and not online:
+        raise InputError("--url goes with --online")
+    findings = examine()
+    if online:
+        findings = chain(findings, _services(url))
     broken = False
-    for subject, finding in examine():
+    for subject, finding in findings:
         print(f"{finding.state:<9}{subject}: {finding.text}", flush=True)
         if finding.remedy:
             print(f"{'':<9}{finding.remedy}")

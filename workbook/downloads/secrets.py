@@ -10,7 +10,7 @@ VARIABLES = {"bcch": "BCCHAPI_TOKEN", "mail": "RATEDESK_MAIL_PASSWORD"}
 """Each secret's name in the keyring, and the environment variable that takes precedence over it."""
 
 _SERVICE = "ratedesk"
-_NAMED_ESCAPES = {" ": r"\+", "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+_NAMED_ESCAPES = {" ": r"\+|%2b", "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
 
 
 def secret(name: str) -> str | None:

@@ -9,7 +9,7 @@ INTERMEDIATES = dict.fromkeys(
     ("suameca.banrep.gov.co", "totoro.banrep.gov.co"), Path(__file__).with_name("geotrust_ev_rsa_ca_g2.pem")
 )
 
-_UNKNOWN_ISSUER = (2, 18, 19, 20, 21)  # OpenSSL's codes
+_UNKNOWN_ISSUER = (2, 18, 19, 20, 21, 0x800B0109, 0x800B010A)  # OpenSSL's codes, then Windows'
 
 
 def system_context() -> ssl.SSLContext:
