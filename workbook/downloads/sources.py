@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from engine.errors import InputError, unknown_name
 from workbook.downloads.series_source import SeriesSource
-from workbook.downloads.services import banrep, bcch, bcch_derived, datos_gov, units
+from workbook.downloads.services import banrep, banrep_tes, bcch, bcch_derived, datos_gov, units
 from workbook.downloads.services.address import AddressSource
 from workbook.downloads.services.banrep_sdmx import Key
 
@@ -31,15 +31,17 @@ def _ibr(tenor: str, months: int, number: int) -> banrep.Column:
     return banrep.Column(f"IBR {tenor} nominal", number, units.NOMINAL, key)
 
 
-def _tes(currency: str, first_number: int, unit: units.Unit) -> list[banrep.Column]:
-    return [banrep.Column(f"{currency} {y}Y", first_number + i, unit) for i, y in enumerate((1, 5, 10))]
+def _tes(name: str, description: str, *curves: banrep_tes.Curve) -> SeriesSource:
+    read = partial(banrep_tes.fetch, curves)
+    return SeriesSource(f"banrep:{name}", description, banrep_tes.CREDIT, read, is_curve=True)
 
 
 def _colombian() -> list[SeriesSource]:
     column, effective = banrep.Column, units.EFFECTIVE
     ibr = [_ibr("overnight", 0, 241), _ibr("1M", 1, 242), _ibr("3M", 3, 243)]
     ibr += [_ibr("6M", 6, 16560), _ibr("12M", 12, 16562)]
-    in_pesos, in_uvr = _tes("COP", 15272, units.PESO_RATE), _tes("UVR", 15275, units.UVR_RATE)
+    in_pesos = banrep_tes.Curve("COP", 15272, 15281, units.PESO_RATE)
+    in_uvr = banrep_tes.Curve("UVR", 15275, 15285, units.UVR_RATE)
     cdts = [column(f"CDT {days}D EA", 238 + i, effective) for i, days in enumerate((90, 180, 360))]
     ibr_effective = column("IBR overnight EA", 15324, effective, Key("DF_IBR", ("ER",), "IRIBRM00"))
     policy = column("policy_rate", 59, units.PERCENT, Key("DF_TPM", ("PA", "ER")))
@@ -52,9 +54,10 @@ def _colombian() -> list[SeriesSource]:
         _banrep("ibr-1m", "One-month IBR, nominal ACT/360", ibr[1]),
         _banrep("tib", "Interbank rate, effective annual", tib),
         _banrep("policy", "Policy rate", policy),
-        _banrep("tes", "Zero rates of peso TES at 1, 5 and 10 years", *in_pesos),
-        _banrep("tes-uvr", "Zero rates of UVR TES at 1, 5 and 10 years", *in_uvr),
-        _banrep("tes-all", "Zero rates of both, for a book in pesos and UVR", *in_pesos, *in_uvr),
+        _tes("tes", "Zero rates of peso TES, from 1 to 10 years", in_pesos),
+        _tes("tes-uvr", "Zero rates of UVR TES, from 1 to 10 years", in_uvr),
+        _tes("tes-all", "Zero rates of both, for a book in pesos and UVR", in_pesos, in_uvr),
+        _banrep("tes-published", "Only the published 1, 5 and 10 years", *in_pesos.columns, *in_uvr.columns),
         _banrep("uvr", "UVR in pesos, with the days published ahead", uvr, ahead=True),
         _banrep("dtf", "DTF, weekly, effective annual", column("DTF EA", 65, effective), ahead=True),
         _banrep("cdt", "Average CDT rates at 90, 180 and 360 days", *cdts),
@@ -119,7 +122,12 @@ def _chilean() -> list[SeriesSource]:
             partial(bcch_derived.fetch_effective, replace(tib, header="TIB EA"), 1),
         ),
         _bcch("tpm", "Policy rate", tpm),
-        _bcch("bonds", "Yields of peso benchmark bonds at 2, 5 and 10 years", *bonds),
+        SeriesSource(
+            "bcch:bonds",
+            "Yields of peso benchmark bonds, with the interbank rate as BP0",
+            bcch.CREDIT,
+            partial(bcch_derived.fetch_bonds, [replace(tib, header="BP0"), *bonds]),
+        ),
         _bcch("bonds-uf", "Yields of UF benchmark bonds from 1 to 20 years", *uf_bonds),
         _bcch(
             "uf",

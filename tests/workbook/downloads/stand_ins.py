@@ -31,6 +31,7 @@ _SDMX_KEYS = {n: ("DF_IBR", f"IRIBRM{m:02}", "NR") for n, m in zip(IBR, (0, 1, 3
 }
 _SUAMECA_UNITS = {UVR: "COP/UVR", 15000: "Índice (diciembre 2018 = 100)"}
 _SUBACCOUNTS = {30: "10", 60: "50", 90: "70", 120: "90", 180: "110", 360: "130"}
+_CURVE_OF_TAU = {15281: TES[0], 15285: TES_UVR[0]}
 _BOGOTA_MIDNIGHT_MS = 5 * 3_600_000
 
 
@@ -64,7 +65,7 @@ def sample_series(name, identifiers):
 @dataclass
 class Services:
     series: dict
-    """{day: value} by SUAMECA's number or by Banco Central de Chile's code."""
+    """{day: value} by SUAMECA's number or the Chilean code. A TES curve's Tau defaults to 3.7."""
     until: date = date.max
     """The last day that is published."""
     titles: dict = field(default_factory=dict)
@@ -74,6 +75,8 @@ class Services:
     """A Response by path."""
     instead: dict = field(default_factory=dict)
     """A Response in place of a service's own: sdmx, suameca, bcch or datos."""
+    recorded: dict = field(default_factory=dict)
+    """A Response in place of one series', by its identifier as text."""
     url: str = ""
     requests: list = field(default_factory=list)
 
@@ -88,7 +91,8 @@ class Services:
         }
         for path, service in routes.items():
             if re.fullmatch(path, request.path):
-                return self.instead.get(service) or getattr(self, f"_{service}")(request)
+                recorded = self.recorded.get(request.query.get("timeseries") or request.query.get("idSerie"))
+                return recorded or self.instead.get(service) or getattr(self, f"_{service}")(request)
         return self.files.get(request.path, Response(status=404))
 
     def _published(self, identifier, first=""):
@@ -107,11 +111,15 @@ class Services:
         return Response("\r\n".join(lines).encode())
 
     def _suameca(self, request):
-        if (number := int(request.query["idSerie"])) not in self.series:
+        number = int(request.query["idSerie"])
+        values = self._published(number)
+        if number not in self.series and _CURVE_OF_TAU.get(number) in self.series:
+            values = dict.fromkeys(self._published(_CURVE_OF_TAU[number]), 3.7)
+        elif number not in self.series:
             return as_json([{"idPeriodicidad": 0, "valor": 0.0, "isSerie": "NO", "tieneHijos": "NO"}])
         data = [
             [(day - date(1970, 1, 1)).days * 86_400_000 + _BOGOTA_MIDNIGHT_MS, value]
-            for day, value in self._published(number).items()
+            for day, value in values.items()
         ]
         title = self.titles.get(number, f"Serie número {number}")
         unit = self.units.get(number, _SUAMECA_UNITS.get(number, "Porcentaje"))

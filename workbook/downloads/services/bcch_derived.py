@@ -15,11 +15,29 @@ from workbook.downloads.services.units import EFFECTIVE
 _DECIMALS = 4
 
 
+def _with_overnight(overnight: Series, longer: Sequence[Series]) -> list[Series]:
+    """The overnight rate also has values on days when nothing else has, and alone it is no curve."""
+    traded = {day: rate for day, rate in overnight.values.items() if any(day in s.values for s in longer)}
+    return [replace(overnight, values=traded), *longer]
+
+
+def _effective(simple: Series, days: int) -> Series:
+    """From a simple ACT/360 rate for that many days."""
+    values = {
+        day: round(100 * ((1 + rate / 100 * days / 360) ** (365 / days) - 1), _DECIMALS)
+        for day, rate in simple.values.items()
+    }
+    return Series(simple.header, EFFECTIVE.name, values)
+
+
 def fetch_swaps(columns: Sequence[bcch.Column], connection: Connection, request: Request) -> list[Series]:
-    """The first column is the policy rate, which also has values on days without swaps."""
     overnight, *swaps = bcch.fetch(columns, connection, request)
-    traded = {day: rate for day, rate in overnight.values.items() if any(day in s.values for s in swaps)}
-    return [replace(overnight, values=traded), *swaps]
+    return _with_overnight(overnight, swaps)
+
+
+def fetch_bonds(columns: Sequence[bcch.Column], connection: Connection, request: Request) -> list[Series]:
+    overnight, *bonds = bcch.fetch(columns, connection, request)
+    return _with_overnight(_effective(overnight, 1), bonds)
 
 
 def fetch_zero_rates(
@@ -41,10 +59,4 @@ def fetch_zero_rates(
 
 
 def fetch_effective(column: bcch.Column, days: int, connection: Connection, request: Request) -> list[Series]:
-    """From a simple ACT/360 rate for that many days."""
-    (series,) = bcch.fetch([column], connection, request)
-    values = {
-        day: round(100 * ((1 + rate / 100 * days / 360) ** (365 / days) - 1), _DECIMALS)
-        for day, rate in series.values.items()
-    }
-    return [Series(column.header, EFFECTIVE.name, values)]
+    return [_effective(series, days) for series in bcch.fetch([column], connection, request)]

@@ -17,7 +17,7 @@ _MARKS = {
     "effective": r"efectiv[ao]s?|effective",
     "pesos": r"pesos?|cop|clp",
     "dollars": r"dolar|dolares|dollars?|usd",
-    "UF": r"uf|unidad(?:es)? de fomento",
+    "UF": r"uf|bcu|btu|unidad(?:es)? de fomento",
     "UVR": r"uvr|unidad(?:es)? de valor real",
     "index": r"indice|index",
 }
@@ -48,8 +48,9 @@ class Unit:
         """A title may mention other units in passing; the unit's own field may not."""
         said = marks_in(f"{title} {field}")
         is_other = bool(said & self.contradicts) and not said & self.agrees
-        in_field = marks_in(field) & {"percent", "pesos", "index"}
-        if said & _RESCALED or is_other or (in_field and not in_field & marks_in(self.name)):
+        in_field = marks_in(field)
+        is_no_rate = "percent" in marks_in(self.name) - in_field and bool(in_field & {"pesos", "index"})
+        if said & _RESCALED or is_other or is_no_rate:
             description = quoted(f"{title} ({field})" if field else title)
             raise DownloadError(
                 f"{service} now describes {series} as '{description}', but ratedesk reads it as {self.name}. "
