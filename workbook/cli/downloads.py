@@ -49,7 +49,8 @@ def download(
     """Download a central bank's series as a CSV file: date, then a column per series."""
     from workbook.downloads.connection import Connection
     from workbook.downloads.download import Download, tidy_csv
-    from workbook.downloads.sources import AddressSource, source_named
+    from workbook.downloads.services.address import AddressSource
+    from workbook.downloads.sources import source_named
     from workbook.readers.text import decode
 
     if list_names:

@@ -1,7 +1,7 @@
 """Each short name, from the stand-in, through the function or the sheet that it is for."""
 
 import csv
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from math import exp
 
 import numpy as np
@@ -199,3 +199,21 @@ def test_a_source_gives_back_the_sample_that_its_sheet_holds(download, name, fil
 def test_the_list_has_every_name():
     listed = [line.split()[0] for line in ratedesk("download", "--list").out.splitlines() if line]
     assert listed[:-1] == [*NAMED]
+
+
+def test_the_dtf_serves_as_fixings(download):
+    mondays = [date(2026, 5, 4) + timedelta(weeks=n) for n in range(15)]
+    rates = {day: 10 + n / 10 for n, day in enumerate(mondays)}
+    book = [
+        ["name", "principal", "issue", "maturity", "rate", "frequency", "index", "yield"],
+        ["CDT", 1e9, date(2026, 6, 2), date(2027, 6, 2), "1%", "quarterly", "dtf", "12%"],
+    ]
+    ours, typed = (
+        call("RD_CDT_BOOK", book, DAY, None, None, fixings).rows
+        for fixings in (
+            _rows(download("banrep:dtf", {65: rates})),
+            [["date", "DTF"], *map(list, rates.items())],
+        )
+    )
+    assert ours == typed
+    assert 1e9 < ours[1][ours[0].index("value")] < 1.05e9

@@ -70,6 +70,6 @@ def fetch(columns: Sequence[Column], connection: Connection, request: Request) -
     if not (token := secret("bcch")):
         raise DownloadError(
             f"{SERVICE} needs a token, which is free at si3.bcentral.cl. "
-            f"Put it in the environment variable {VARIABLES['bcch']}, or in the system's keyring"
+            f"Put it in the environment variable {VARIABLES['bcch']}, or run: ratedesk secret bcch"
         )
     return [_fetch_one(column, connection, request, token) for column in columns]

@@ -47,7 +47,7 @@ def fetch_zero_rates(
     table = joined(bcch.fetch(columns, connection, request), (), bcch.CREDIT)
     with np.errstate(invalid="ignore"):
         rates = effective_zero_rates(np.column_stack([*table.columns.values()]) / 100)
-    whole = np.isfinite(rates).all(axis=1)
+    whole = np.isfinite(rates.sum(axis=1))
     if len(whole) and not whole[-1]:
         request.notices.append(f"left out {table.dates[-1]}, which lacks a swap that its zero rates need")
     days = [day for day, is_whole in zip(table.dates, whole, strict=True) if is_whole]
