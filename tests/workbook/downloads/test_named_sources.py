@@ -174,7 +174,8 @@ def test_chiles_zero_rates_are_the_samples_and_near_the_dated_bootstrap(download
 )
 def test_benchmark_yields_fit_with_their_terms(download, name, code, years, currency):
     path = download(name, _flat(map(code.format, years), [4.0] * len(years)) | {TIB: {DAY: 3.868}})
-    curve = call("RD_CURVE_FIT", sample("chile_benchmarks"), None, None, _rows(path)).rows
+    terms = sample("chile_uf_benchmarks" if currency == "UF" else "chile_peso_benchmarks")
+    curve = call("RD_CURVE_FIT", terms, None, None, _rows(path)).rows
     assert ["currency", currency] in [row[:2] for row in curve]
     assert _zero_rates(curve, (2, 5, 10)) == pytest.approx([0.04] * 3, abs=1e-4)
 
