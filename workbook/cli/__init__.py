@@ -8,7 +8,7 @@ import typer
 
 from engine.errors import RateDeskError
 from pyxll_udfs.cells.garbage import rare_collections
-from workbook.cli import calls, downloads, hosts, refreshing, scheduling, secrets, templates
+from workbook.cli import calls, downloads, hosts, refreshing, scheduling, secrets, starting, templates
 
 app = typer.Typer(
     help="Fixed-income formulas for Excel, and a refresh that computes them without it.",
@@ -18,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(templates.demo)
+app.command()(starting.init)
 app.command()(templates.new)
 # A negative number is an argument, not a flag.
 app.command(context_settings={"ignore_unknown_options": True})(calls.call)

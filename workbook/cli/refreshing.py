@@ -4,7 +4,7 @@ import re
 import sys
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -72,12 +72,34 @@ def _check_books(books: list[Path], out: Path | None) -> None:
             raise InputError(f"{book} is a job file. Put --job before it")
 
 
-def _run(tasks: list[Task], started: datetime) -> list[Result]:
+def _offline_day(text: str | None, offline: bool, today: date) -> date:
+    if text is None:
+        return today
+    if not offline:
+        raise InputError("--day reruns an earlier morning from its downloads. Add --offline")
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--day {text}: give the date as YYYY-MM-DD, such as {today}") from None
+    if day > today:
+        raise InputError(f"--day {text}: that day has not come yet")
+    return day
+
+
+def _downloaded(tasks: list[Task], today: date, *, offline: bool, accept: bool) -> list[Task]:
+    if not any(source.origin for task in tasks for source in task.sources):
+        return tasks
+    from workbook.jobs.downloading import download_sources
+
+    return download_sources(tasks, today, offline=offline, accept=accept)
+
+
+def _run(tasks: list[Task], today: date) -> list[Result]:
     from workbook.jobs.display import Display
     from workbook.jobs.parallel import run_tasks
 
     with Display(len(tasks)) as display:
-        return run_tasks(tasks, started.date(), display.show_stage, display.show_result)
+        return run_tasks(tasks, today, display.show_stage, display.show_result)
 
 
 def _write_report(
@@ -147,9 +169,19 @@ def refresh(
         list[str] | None,
         typer.Option(metavar="KINDS", help="With --values-only, remove any of: hidden,comments,pivots."),
     ] = None,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="With --job, download nothing and use what was kept.")
+    ] = False,
+    day: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="With --offline, rerun that morning.")
+    ] = None,
+    accept: Annotated[
+        bool, typer.Option("--accept", help="With --job, take the downloads that the last run held back.")
+    ] = False,
 ) -> None:
     """Load data and recalculate workbooks without Excel."""
     started = datetime.now()
+    mailed_job = None if day else job  # an earlier morning must not reach anyone as news
     if report and report.suffix.lower() != ".json":  # `--report *.xlsx` must not overwrite a book
         raise InputError(f"--report {report}: the name must end in .json")
     # Yesterday's report must not vouch for a run that is killed. A bad report path stops no book.
@@ -158,8 +190,16 @@ def refresh(
     try:
         if job and (books or out or data or append or options or values_only or inputs or leave_out):
             raise InputError("with --job, the books, their data, inputs and copies go in the job file")
+        if not job and (offline or accept):
+            raise InputError("--offline and --accept are for a job's downloads. Name the job with --job")
+        if offline and accept:
+            raise InputError("--accept downloads the series again, so it cannot go with --offline")
+        today = _offline_day(day, offline, started.date())
         if job:
             tasks = _job_tasks(job, keep_going)
+            if day and any(source.origin and source.feed.append for task in tasks for source in task.sources):
+                raise InputError("--day cannot take later days out of a feed that has append = true")
+            tasks = _downloaded(tasks, today, offline=offline, accept=accept)
         else:
             _check_books(books or [], out)
             given = [_source(pair, append=False) for pair in data or []]
@@ -170,15 +210,15 @@ def refresh(
             tasks = check_tasks(
                 Task(book, sources, out, values_only, keep_going, settings, kinds) for book in books or []
             )
-        results = _run(tasks, started)
+        results = _run(tasks, today)
     except Exception as error:
         crash = f"internal error ({type(error).__name__}: {error}). Please report it"
         cause = str(error) if isinstance(error, RateDeskError) else crash
-        mailing = _tell(job, started, [], cause)
+        mailing = _tell(mailed_job, started, [], cause)
         with suppress(RateDeskError):
             _write_report(report, started, [], cause, mailing)
         raise
-    mailing = _tell(job, started, results, None)
+    mailing = _tell(mailed_job, started, results, None)
     _write_report(report, started, results, None, mailing)
     if any(result.failures for result in results) or (mailing and mailing.errors):
         raise typer.Exit(1)

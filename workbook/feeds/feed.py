@@ -28,6 +28,8 @@ class FeedOutcome:
     revised: int
     last_date: date | None
     warnings: tuple[str, ...]
+    source: str | None = None
+    """Where the file was downloaded from."""
 
 
 def option_hint(feed: Feed, cause: str) -> str:

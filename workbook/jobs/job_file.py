@@ -13,7 +13,7 @@ from typing import Any
 from engine.errors import InputError, unknown_name
 from workbook.feeds.feed import Feed
 from workbook.jobs.mail_settings import MAIL_KEYS, Mail, read_mail
-from workbook.jobs.task import Setting, Source, Task, check_tasks, leave_out_kinds
+from workbook.jobs.task import Origin, Setting, Source, Task, check_tasks, leave_out_kinds
 from workbook.readers.files import split_sheet
 from workbook.readers.text import decode
 from workbook.storage import read_bytes
@@ -31,7 +31,16 @@ _BOOK_KEYS = {
     "set": dict,
     "leave_out": str,
 }
-_FEED_KEYS = {"sheet": str, "file": str, "append": bool, "max_age_days": int, "options": str}
+_FEED_KEYS = {
+    "sheet": str,
+    "file": str,
+    "append": bool,
+    "max_age_days": int,
+    "options": str,
+    "source": str,
+    "url": str,
+}
+_DOWNLOADS = "downloads"
 _SPELLINGS = {
     str: "text in quotes",
     bool: "true or false, without quotes",
@@ -205,11 +214,30 @@ def _settings(table: Table, prefix: str = "") -> Iterator[Setting]:
 
 
 def _source(feed: Table, folder: Path) -> Source:
-    _check_keys(feed, _FEED_KEYS, required=("sheet", "file"))
+    _check_keys(feed, _FEED_KEYS, required=("sheet",))
     if feed.get("max_age_days", 0) < 0:
         raise InputError("max_age_days must be 0 or more")
-    path, source_sheet = split_sheet(str(_path(feed["file"], folder)))
+    origin = None
+    if feed.keys() & {"source", "url"}:
+        origin, path, source_sheet = _origin(feed, folder)
+    elif "file" in feed:
+        path, source_sheet = split_sheet(str(_path(feed["file"], folder)))
+    else:
+        raise InputError("file is missing. Add a line: file = '...', or source = '...' to download it")
     return Source(
         Feed(feed["sheet"], path, source_sheet, feed.get("append", False), feed.get("options", "")),
         feed.get("max_age_days"),
+        origin,
     )
+
+
+def _origin(feed: Table, folder: Path) -> tuple[Origin, Path, str | None]:
+    """Also a name to show for its file, and the sheet that an address picks with #."""
+    if "file" in feed:
+        raise InputError("a feed takes a file, or a source or url to download, but not both")
+    from workbook.downloads.sources import source_named
+
+    text, mirror = (feed["source"], feed.get("url")) if "source" in feed else (feed["url"], None)
+    text, _, sheet = text.strip().partition("#")
+    name = source_named(text, mirror).name
+    return Origin(text if "://" in text else name, mirror, folder / _DOWNLOADS), Path(name), sheet or None

@@ -37,6 +37,11 @@ def load_sources(content: bytes, result: Result, today: date) -> bytes:
     """The workbook with every feed that can be loaded. Outcomes and failures go into `result`."""
     task, found = result.task, []
     for source in task.sources:
+        if arrival := source.arrival:
+            result.warnings += [f"{source.feed.sheet}: {warning}" for warning in arrival.warnings]
+            result.failures += [Problem(cause, source.feed.sheet) for cause in arrival.failures]
+            found += [] if arrival.failures else [source]
+            continue
         try:
             path = newest_file(source.feed.path, (task.book, task.target))
             found.append(replace(source, feed=replace(source.feed, path=path)))
@@ -44,6 +49,7 @@ def load_sources(content: bytes, result: Result, today: date) -> bytes:
             result.failures.append(Problem(str(error), source.feed.sheet))
     content, loaded = _load(content, found, result)
     for source, outcome in loaded:
+        outcome = replace(outcome, source=source.arrival and source.arrival.source)
         result.feeds.append(outcome)
         result.warnings += [f"{outcome.sheet}: {warning}" for warning in outcome.warnings]
         if source.max_age_days is not None:
@@ -84,11 +90,17 @@ def _judge_age(outcome: FeedOutcome, limit: int, today: date, result: Result) ->
     if last is None:
         cause = f"{outcome.path} has no dates to judge its age by. Remove max_age_days from this feed"
         result.failures.append(Problem(cause, outcome.sheet))
+    elif outcome.source and (today - last).days > limit:
+        cause = (
+            f"{outcome.source} is stale: the data ends on {last}, and max_age_days is {limit}. "
+            "Run again once it is published, or raise that limit"
+        )
+        result.failures.append(Problem(cause, outcome.sheet))
     elif (age := (today - last).days) > limit:
         cause = (
             f"{outcome.path} is stale: the data ends on {last}, {age} day{'s' * (age != 1)} ago, "
             f"and max_age_days is {limit}. Download it again"
         )
         result.failures.append(Problem(cause, outcome.sheet))
-    elif age < 0:  # not a failure: the UF and the UVR are published ahead
+    elif age < 0 and not outcome.source:  # not a failure: the UF and the UVR are published ahead
         result.warnings.append(f"{outcome.sheet}: the data ends on {last}, which is in the future")

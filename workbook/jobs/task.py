@@ -25,11 +25,32 @@ def leave_out_kinds(texts: Iterable[str]) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """A named source or an address, the mirror that serves it, and the folder of a job's downloads."""
+
+    name: str
+    mirror: str | None
+    downloads: Path
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """How a download went. With a failure, its feed is not loaded."""
+
+    source: str
+    warnings: tuple[str, ...] = ()
+    failures: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Source:
     """A feed whose path may be a pattern, and how old its last date may be."""
 
     feed: Feed
     max_age_days: int | None = None
+    origin: Origin | None = None
+    """If it is downloaded. The download sets the feed's path, and `arrival`."""
+    arrival: Arrival | None = None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 from engine.errors import RateDeskError, unknown_name
 from pyxll_udfs.cells.results import Rows
@@ -33,6 +32,7 @@ from workbook.xlsx.book import Book as StoredBook
 
 _BOOK_MARKET = "chile"
 Steps = tuple[Callable[[Book], object], ...]
+_drafts: dict[Steps, list[Rows]] = {}
 _BOOK_PAGES: Steps = (
     book_pages.add_book,
     book_pages.add_profit,
@@ -175,12 +175,13 @@ def _layout(steps: Steps) -> Market:
     return MARKETS[_BOOK_MARKET].with_book() if inputs.add_book_input in steps else PAPERS
 
 
-@cache
-def _drafted_results(name: str, steps: Steps) -> list[Rows]:
+def _drafted_results(name: str, steps: Steps, layout: Market) -> list[Rows]:
     """Widths, formats and chart ranges depend on the results, so a draft is computed first."""
-    draft = Book("pyxll", _layout(steps), _layout(steps))
-    stored = StoredBook(_compute(name, _write(steps, draft)))
-    return [_spilled_cells(stored, *spill) for spill in draft.spills]
+    if steps not in _drafts:  # steps have one layout
+        draft = Book("pyxll", layout, layout)
+        stored = StoredBook(_compute(name, _write(steps, draft)))
+        _drafts[steps] = [_spilled_cells(stored, *spill) for spill in draft.spills]
+    return _drafts[steps]
 
 
 def build_template(name: str, host: str = "pyxll", market: str | None = None) -> Built:
@@ -194,7 +195,11 @@ def build_template(name: str, host: str = "pyxll", market: str | None = None) ->
     final = layout = _layout(steps)
     if market:
         final = MARKETS[market] if layout is PAPERS else MARKETS[market].with_book()
-    book = Book(host, final, layout, _drafted_results(name, steps))
+    return build(name, steps, host, final, layout)
+
+
+def build(name: str, steps: Steps, host: str, final: Market, layout: Market) -> Built:
+    book = Book(host, final, layout, _drafted_results(name, steps, layout))
     content = _compute(name, _write(steps, book))
     if final != layout:
         content = _compute(name, _with_samples(content, final))

@@ -111,6 +111,8 @@ def fill_summary(book: Book) -> None:
     for column, width in enumerate(_WIDTHS * _CARDS_ACROSS):
         sheet.set_column(column, column, width)
     cards = _CARDS_WITH_BOOK if book.held_up else _CARDS
+    if not book.main_charts.keys() >= set(cards):  # a shorter book has a card for each sheet
+        cards = tuple(book.main_charts)
     for position, source in enumerate(cards):
         _add_card(book, source, *_corner(book, cards, position))
     _add_data_card(book, *_corner(book, cards, len(cards)))
