@@ -80,7 +80,8 @@ def _add_data_card(book: Book, top: int, left: int) -> None:
     warned = "+".join(
         f'({_cell_of(name, row, 0)}<>"{NO_WARNINGS}")' for name, row in book.warning_rows.items()
     )
-    sheets = (name for name in _INPUT_SHEETS if book.held_up or name != "Positions")
+    sheets = [name for name in _INPUT_SHEETS if book.held_up or name != "Positions"]
+    sheets += ["Swaps"] if "SwapCurve" in book.tables else []
     samples = "&".join(f'IF({holds_sample(name, book.market)},", {name}","")' for name in sheets)
     lines = (
         ("Last day in Yields", LAST_DAY, style.DATE),

@@ -12,6 +12,7 @@ from tests.workbook.commands import ratedesk
 from tests.workbook.downloads import stand_ins as ids
 from tests.workbook.mail_server import smtp_server
 from tests.workbook.servers import no_waits
+from workbook.jobs.run import run_task
 
 SAMPLES = {
     "colombia": {
@@ -41,6 +42,14 @@ def fill_in_mail(job, port):
     job.write_text(f"{opening}[mail]{mail.replace('smtp.example.com', 'localhost')}", encoding="utf-8")
 
 
+def in_this_process(tasks, today, _, on_result):
+    """A process for each book would load every library again. test_downloading.py has them."""
+    results = [run_task(task, today, lambda _: None) for task in tasks]
+    for result in results:
+        on_result(result)
+    return results
+
+
 def files():
     return {path: path.read_bytes() for path in Path("desk").rglob("*") if path.is_file()}
 
@@ -54,6 +63,7 @@ def panels(content):
 @pytest.mark.parametrize("market", SAMPLES)
 def test_init_and_its_job_reach_the_served_day_and_then_rest(market, monkeypatch):
     monkeypatch.setenv("BCCHAPI_TOKEN", ids.TOKEN)
+    monkeypatch.setattr("workbook.jobs.parallel.run_tasks", in_this_process)
     series = recent_series(market)
     with ids.stand_in(series) as services, smtp_server() as inbox, no_waits():
         started = ratedesk("init", "desk", "--market", market, "--url", services.url)
