@@ -1,4 +1,4 @@
-"""A job's first download of ten series, and its next morning, from a server on the loopback address."""
+"""A job's first download of ten series, the next morning's, and their load, from a loopback server."""
 
 import json
 import os
@@ -74,9 +74,9 @@ def _two_mornings(years: int) -> None:
         Path(folder, "job.toml").write_text("\n".join(job))
         for day in (_TODAY - timedelta(1), _TODAY):
             (task,) = download_sources(read_job(Path(folder, "job.toml")), day, offline=False, accept=False)
-            result = run_task(task, day, lambda _: None)
-            if result.failures or min(feed.rows for feed in result.feeds) < 365 * years:
-                raise RuntimeError(f"the job did not load its data: {result.failures}")
+        result = run_task(task, day, lambda _: None)
+        if result.failures or min(feed.rows for feed in result.feeds) < 365 * years:
+            raise RuntimeError(f"the job did not load its data: {result.failures}")
 
 
 def figures() -> Iterator[Figure]:

@@ -35,6 +35,7 @@ def init(
     typed = subprocess.list2cmdline([job]) if sys.platform == "win32" else shlex.quote(str(job))
     print(f"Wrote {book}, which holds samples until the job first runs\nWrote {job}\n")
     if market == "chile":
+        print("Its curve is the peso swaps', on which a BTP with no yield of its own is valued too high.")
         print(
             "To store your token for Banco Central de Chile, free at si3.bcentral.cl:\n  ratedesk secret bcch"
         )

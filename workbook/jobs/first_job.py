@@ -39,7 +39,7 @@ _MARKETS = {
             "Yields": (
                 "bcch:zero",
                 "Zero rates from the peso swaps, for the curve and the book. A BTP usually yields more than\n"
-                "# the swaps, so it is valued too high on them: for bonds, load their own yields (see below).",
+                "# the swaps, so it is valued too high on them: give each bond its yield (see below).",
             ),
             "Swaps": ("bcch:swaps", "The peso swaps, for the swap curve and the policy path."),
             "Rates": ("bcch:tib-ea", "The interbank rate, for the forecast."),
@@ -56,7 +56,7 @@ _OPENING = f"""\
 """
 _CLOSING = f"""\
 # No free service has the prices of single bonds, so the book is valued on the curve above, unless
-# Positions gives a bond's own yield. To use your vendor's daily file, delete the Yields feed above
+# Positions gives its yield or price. To use your vendor's daily file, delete the Yields feed above
 # and take the # off these lines:
 # [[book.feed]]
 # sheet = 'Yields'

@@ -49,7 +49,7 @@ def load_sources(content: bytes, result: Result, today: date) -> bytes:
             result.failures.append(Problem(str(error), source.feed.sheet))
     content, loaded = _load(content, found, result)
     for source, outcome in loaded:
-        outcome = replace(outcome, source=source.arrival and source.arrival.source)
+        outcome = replace(outcome, source=source.arrival.source if source.arrival else None)
         result.feeds.append(outcome)
         result.warnings += [f"{outcome.sheet}: {warning}" for warning in outcome.warnings]
         if source.max_age_days is not None:

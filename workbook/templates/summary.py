@@ -111,7 +111,7 @@ def fill_summary(book: Book) -> None:
     sheet = book.workbook.get_worksheet_by_name(NAME)
     for column, width in enumerate(_WIDTHS * _CARDS_ACROSS):
         sheet.set_column(column, column, width)
-    cards = _CARDS_WITH_BOOK if book.held_up else _CARDS
+    cards: Sequence[str] = _CARDS_WITH_BOOK if book.held_up else _CARDS
     if not book.main_charts.keys() >= set(cards):  # a shorter book has a card for each sheet
         cards = tuple(book.main_charts)
     for position, source in enumerate(cards):
