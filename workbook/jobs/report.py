@@ -60,5 +60,5 @@ def _feed(outcome: FeedOutcome) -> dict[str, object]:
         "added": outcome.added,
         "revised": outcome.revised,
         "last_date": outcome.last_date.isoformat() if outcome.last_date else None,
-        "source": outcome.source,
+        **({"source": outcome.source} if outcome.source else {}),
     }
