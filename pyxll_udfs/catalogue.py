@@ -7,7 +7,7 @@ import pkgutil
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from types import MappingProxyType
 from typing import Literal, TypeVar, get_type_hints
 
@@ -15,9 +15,11 @@ import numpy as np
 
 from engine.errors import InputError, RateDeskError, ShortHistoryError, unknown_name
 from pyxll_udfs.cells.arguments import DEFAULT_LOCALE, Arg, Locale
-from pyxll_udfs.cells.options import LOCALE_OPTIONS, Option, Options, read_options
+from pyxll_udfs.cells.options import LOCALE_OPTIONS, Option, Options, language_in, read_options
+from pyxll_udfs.cells.prose import translated
 from pyxll_udfs.cells.results import Rows, with_notices
 from pyxll_udfs.cells.values import FAILURE_PREFIX, NEEDS_HISTORY, Cell, CellError, Grid
+from pyxll_udfs.language import ENGLISH, current_language, speaking, translate
 
 F = TypeVar("F", bound=Callable[..., Rows])
 FAMILIES = (
@@ -86,6 +88,27 @@ class WorksheetFunction:
 
     def run(self, *values: Cell | Grid, date1904: bool = False) -> Rows:
         """The result, or a RateDeskError. Cells of a spilled result can still fail one by one."""
+        with speaking(self._language(values)):
+            if current_language() == ENGLISH:
+                return self._run(values, date1904)
+            try:
+                with speaking(ENGLISH):
+                    rows = self._run(values, date1904)
+            except RateDeskError as error:
+                raise type(error)(translate(str(error))) from None
+            return translated(rows, has_header=self.gives_table)
+
+    def _language(self, values: tuple[Cell | Grid, ...]) -> str | None:
+        place = self._options_place
+        if place is None or place >= len(values) or values[place] is None:
+            return None
+        return language_in(Arg("options", _as_grid(values[place]), DEFAULT_LOCALE))
+
+    @cached_property
+    def _options_place(self) -> int | None:
+        return next((i for i, parameter in enumerate(self.parameters) if parameter.name == "options"), None)
+
+    def _run(self, values: tuple[Cell | Grid, ...], date1904: bool) -> Rows:
         count = len(self.parameters)
         if len(values) > count:
             raise InputError(f"found {len(values)} arguments, but it takes {count}: {self.signature}")
@@ -115,15 +138,18 @@ class WorksheetFunction:
         except RateDeskError as error:
             return self._failed(str(error))
         except MemoryError:
-            return self._failed("the computer ran out of memory. Use a shorter history or fewer paths")
+            message = "the computer ran out of memory. Use a shorter history or fewer paths"
         except Exception as error:
             logging.getLogger("ratedesk").debug("%s failed", self.name, exc_info=True)
-            return self._failed(f"internal error ({type(error).__name__}: {error}). Please report it")
-        for row in rows:
-            for cell in row:
-                if type(cell) is CellError and cell.message:
-                    latest_failures.append((self.name, cell.message))
-        return rows
+            message = f"internal error ({type(error).__name__}: {error}). Please report it"
+        else:
+            for row in rows:
+                for cell in row:
+                    if type(cell) is CellError and cell.message:
+                        latest_failures.append((self.name, cell.message))
+            return rows
+        with speaking(self._language(values)):
+            return self._failed(translate(message))
 
     def _failed(self, message: str) -> Rows:
         latest_failures.append((self.name, message))

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.errors import InputError, unknown_name
 from pyxll_udfs.cells.arguments import DEFAULT_LOCALE, Arg, Locale
 from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.values import Cell, CellError, as_text, describe, filled_positions, is_blank, tidy
+from pyxll_udfs.language import LANGUAGES, language_named
 
 # A comma or a space also separates, but only before the next `name=`: values may hold both.
 _SEPARATOR = re.compile(r"[;\n]|(?<![=\s])[,\s]\s*(?=[A-Za-z_]\w*\s*=)")
@@ -27,6 +29,7 @@ LOCALE_OPTIONS = (
     Option("dates", "dmy or mdy: the order of text dates, when no value settles it."),
     Option("decimal", "point or comma: the decimal mark of text numbers, when no value settles it."),
     Option("epoch", "1900 or 1904: the workbook's date system. The refresh detects it."),
+    Option("lang", "en or es: the language of warnings and errors. Default: that of RATEDESK_LANG, or en."),
 )
 UNITS = Option("units", "percent or decimal: the unit of bare rates, when their size does not settle it.")
 
@@ -96,6 +99,15 @@ def _pairs(options: Arg) -> Iterator[tuple[str, Cell]]:
             yield as_text(row[0]), row[1]
 
 
+def language_in(options: Arg) -> str | None:
+    """The language that the options ask for. It is found even beside a bad option, whose error needs it."""
+    with suppress(InputError):
+        for name, value in _pairs(options):
+            if label_key(name) in ("lang", "idioma") and not is_blank(value):
+                return language_named(as_text(value))
+    return None
+
+
 def read_options(options: Arg, declared: Mapping[str, Option]) -> Options:
     if not options.given:
         return Options(declared, {}, options.locale)
@@ -108,6 +120,8 @@ def read_options(options: Arg, declared: Mapping[str, Option]) -> Options:
         if not is_blank(value) and values.setdefault(name, value) != value:
             raise options.error(f"{name} is given twice, as {describe(values[name])} and {describe(value)}")
     given = Options(declared, values, options.locale)
+    if "lang" in given and not language_named(given["lang"].text()):
+        given["lang"].choice(LANGUAGES, kind="language")
     locale = Locale(
         given["dates"].choice(("dmy", "mdy")) if "dates" in given else None,
         given["decimal"].pick({"point": ".", "comma": ","}) if "decimal" in given else None,

@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 ENGLISH = "en"
 LANGUAGES = (ENGLISH, "es")
 VARIABLE = "RATEDESK_LANG"
-_SPELLINGS = {"english": "en", "ingles": "en", "inglés": "en", "spanish": "es", "espanol": "es", "español": "es"}
+_SPELLINGS = {
+    "english": "en",
+    "ingles": "en",
+    "inglés": "en",
+    "spanish": "es",
+    "espanol": "es",
+    "español": "es",
+}
 _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
 

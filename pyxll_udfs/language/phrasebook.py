@@ -44,7 +44,9 @@ class _Entry:
     translation: str
 
     def __post_init__(self) -> None:
-        self.literal = "".join(text if name is None else f"{text}\0" for text, name, _ in pieces(self.english))
+        self.literal = "".join(
+            text if name is None else f"{text}\0" for text, name, _ in pieces(self.english)
+        )
         self.words = _WORD.findall(self.literal)
         self.weight = len(self.literal.replace("\0", ""))
 
@@ -90,13 +92,15 @@ class _Entry:
         opens = self.literal[0] != "\0" and (not self.literal[0].isalnum() or not before[-1:].strip(" ("))
         opens = opens and self.literal[0] != " " and not before.rstrip()[-1:].isalnum()
         counted = before[-1:].isdigit() or after[:1].isdigit() or any(map(str.isdigit, found[0]))
-        return "\0" in self.literal and (opens or counted) or opens and not self.literal[0].isalnum()
+        return ("\0" in self.literal and (opens or counted)) or (opens and not self.literal[0].isalnum())
 
 
 class Phrasebook:
     def __init__(self, pairs: Iterable[tuple[str, str]]) -> None:
         entries = [_Entry(english, translation) for english, translation in pairs]
-        self._whole = {each.literal: each.translation.format() for each in entries if "\0" not in each.literal}
+        self._whole = {
+            each.literal: each.translation.format() for each in entries if "\0" not in each.literal
+        }
         self._by_longest_word: dict[str, list[_Entry]] = defaultdict(list)
         for entry in entries:
             self._by_longest_word[max(entry.words, key=len)].append(entry)
