@@ -95,7 +95,8 @@ class WorksheetFunction:
                 with speaking(ENGLISH):
                     rows = self._run(values, date1904)
             except RateDeskError as error:
-                raise type(error)(translate(str(error))) from None
+                public = next(k for k in type(error).__mro__ if k.__module__ == RateDeskError.__module__)
+                raise public(translate(str(error))) from None
             return translated(rows, has_header=self.gives_table)
 
     def _language(self, values: tuple[Cell | Grid, ...]) -> str | None:

@@ -29,7 +29,7 @@ def path_of(language: str, domain: str) -> Path:
 
 
 def entries(language: str) -> dict[str, Message]:
-    found = {}
+    found: dict[str, Message] = {}
     for path in sorted(catalogue_folder(language).glob("*.po")):
         with path.open("rb") as file:
             found |= {str(entry.id): entry for entry in read_po(file, abort_invalid=True) if entry.id}
@@ -47,7 +47,7 @@ def updated(language: str, domain: str, sentences: Mapping[str, str], known: Map
     catalogue, by_shape = Catalog(), {shape_of(text): entry for text, entry in known.items()}
     for sentence, file in sentences.items():
         old = by_shape.get(shape_of(sentence))
-        catalogue.add(sentence, _renamed(old, sentence) if old else "", [(file, None)])
+        catalogue.add(sentence, _renamed(old, sentence) if old else "", [(file, 0)])
         catalogue[sentence].flags = old.flags & {UNSHOWN} if old else set()
     if path_of(language, domain).exists():
         with path_of(language, domain).open("rb") as stored:
