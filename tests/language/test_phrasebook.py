@@ -4,7 +4,7 @@ from pyxll_udfs.language.phrasebook import Phrasebook
 
 BOOK = Phrasebook(
     {
-        "the {name} curve ends at {years} years{span}. Stop": "la curva {name} acaba a {years} años{span}. Pare",
+        "the {name} curve ends at {n} years{span}. Stop": "la curva {name} acaba a {n} años{span}. Pare",
         ": it holds from {low} on": ": vale desde {low}",
         "{table}, row {number} ({label})": "{table}, fila {number} ({label:keep})",
         "unknown {kind} '{given}'": "no se conoce {kind:words} '{given}'",
