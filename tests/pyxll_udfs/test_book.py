@@ -295,3 +295,21 @@ def test_a_projection_curve_sets_the_coupons_as_in_the_cdt_book():
     rows = [[*CDT[:-1], "yield"], ["CDT", 1e9, "2026-05-18", "2028-05-18", "1%", 4, "ibr", "", "11%", "13%"]]
     expected = columns("RD_CDT_BOOK", rows, "2026-07-23", None, None, None, curve)["value"]
     assert book(rows, TES, None, None, None, curve)["value"] == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    "matured", [["CDT old", 1e9, "2026-01-10", "2026-07-10", 9.5], ["TCO364140726", 1e9, "", "", ""]]
+)
+@pytest.mark.parametrize(
+    ("name", "figure", "arguments"),
+    [
+        ("RD_BOOK", "value", []),
+        ("RD_BOOK_PNL", "pnl", ["2026-07-15"]),
+        ("RD_BOOK_VAR", "var", [None, "method=normal"]),
+    ],
+)
+def test_a_position_that_has_just_matured_is_named_and_stops_nothing(matured, name, figure, arguments):
+    good = [["name", "face", "issue", "maturity", "rate"], ["TFIT05220829", 1e9, "", "", ""]]
+    found = columns(name, [*good, matured], TES, *arguments)
+    assert found[figure][-1] == pytest.approx(columns(name, good, TES, *arguments)[figure][-1])
+    assert "has matured" in "".join(found["warning"])

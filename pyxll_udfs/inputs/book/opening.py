@@ -22,7 +22,7 @@ from engine.risk.market import at_times
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.options import Option
 from pyxll_udfs.inputs.book.bond_sleeves import latest_spreads
-from pyxll_udfs.inputs.book.reading import Holdings, missing_curve, missing_unit, value_holdings
+from pyxll_udfs.inputs.book.reading import JUST_MATURED, Holdings, missing_curve, missing_unit, value_holdings
 from pyxll_udfs.inputs.units_of_account import MOST_DAYS_APART
 
 _DAY = np.timedelta64(1, "D")
@@ -175,7 +175,9 @@ def _lives(held: Holdings, start: np.datetime64) -> dict[int, tuple[np.datetime6
             assert held.deposits is not None
             terms, number = held.deposits.terms, held.deposit_numbers[i]
             issue, maturity = terms.issue[number], terms.maturity[number]
-        if maturity <= start:
+        if held.has_just_matured(i, start):
+            rows.note(i, JUST_MATURED)
+        elif maturity <= start:
             rows.refuse(i, f"it matured on {maturity}, by the start on {start}; remove the row")
         elif held.currencies[i] not in held.market.curves:
             rows.refuse(i, missing_curve(held.currencies[i]))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
@@ -47,6 +48,8 @@ BOOK_OPTIONS = (
     *(option for option in QUOTE_OPTIONS if option.name != "currency"),
 )
 _REACH_MARGIN = 1.05
+_GRACE = np.timedelta64(31, "D")
+JUST_MATURED = "it has matured, so it counts for nothing; remove the row"
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,17 @@ class Holdings:
 
     def unit_history(self, currency: str, days: Days) -> Floats:
         return self.fixings.series(frozenset([currency])).on(currency, days)
+
+    def has_just_matured(self, position: int, day: np.datetime64) -> bool:
+        """By that day. A month's grace keeps a morning job running until the row is removed."""
+        if position in self.bonds:
+            maturity = self.bonds[position].maturity
+        else:
+            assert self.deposits is not None
+            maturity = self.deposits.terms.maturity[self.deposit_numbers[position]]
+        if not isinstance(maturity, date | np.datetime64):
+            return False
+        return bool(self.market.days[-1] - _GRACE <= np.datetime64(maturity, "D") <= day)
 
     def deposits_at(self, positions: list[int]) -> Positions:
         assert self.deposits is not None
@@ -279,8 +293,12 @@ def read_book(
     """
     held = read_holdings(positions, quotes, bonds, options, fixings, projection)
     rows = held.rows
-    while kept := rows.sound(sorted(held.currencies)):
-        faces, rows.notes = rows.faces.copy(), {}
+    gone = {i for i in rows.sound(list(held.currencies)) if held.has_just_matured(i, held.market.days[-1])}
+    if gone == held.currencies.keys():
+        gone = set()
+    rows.faces[sorted(gone)] = 0
+    while kept := rows.sound(sorted(held.currencies.keys() - gone)):
+        faces, rows.notes = rows.faces.copy(), dict.fromkeys(gone, JUST_MATURED)
         found = value_holdings(held, kept, needs_curve=needs_curve)
         places = np.array(rows.sound(kept))
         if sum(len(sleeve.places) for sleeve in found.sleeves) == len(places) > 0:
