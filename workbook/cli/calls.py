@@ -11,6 +11,7 @@ import typer
 from engine.errors import InputError
 from pyxll_udfs.cells.values import Cell, CellError, Grid
 from workbook.cli.output import CsvStyle, csv_text, print_table
+from workbook.console import say
 from workbook.storage import same_file, write_atomically
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def call(
         for text, parameter in zip(texts, chosen.parameters, strict=False)
     ]
     for choice in choices:
-        print(f"ratedesk: {choice}", file=sys.stderr)
+        say(choice, before="ratedesk: ", file=sys.stderr)
     rows = chosen.evaluate(*values, *texts[len(values) :])
     if causes := [cell.message for row in rows for cell in row if isinstance(cell, CellError)]:
         raise InputError(f"{chosen.name}: {_listed(list(dict.fromkeys(causes)))}")
@@ -88,6 +89,6 @@ def list_functions() -> None:
     from pyxll_udfs.catalogue import functions
 
     for family, members in groupby(functions().values(), key=lambda function: function.family):
-        print(family)
+        say(family)
         for function in members:
-            print(f"  {function.signature}\n      {function.summary}")
+            say(function.summary, before=f"  {function.signature}\n      ")

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError
+from workbook.console import say
 from workbook.storage import write_atomically
 
 _WORKBOOKS = (".xlsx", ".xls", ".ods")
@@ -29,8 +30,11 @@ def _print_names() -> None:
     from workbook.downloads.sources import NAMED
 
     for name, source in NAMED.items():
-        print(f"{name:<25}{source.description}")
-    print("\nAlso a publisher's own id (banrep:15272, bcch:F073.UFF.PRE.Z.D), or the address of a file.")
+        say(source.description, before=f"{name:<25}")
+    say(
+        "Also a publisher's own id (banrep:15272, bcch:F073.UFF.PRE.Z.D), or the address of a file.",
+        before="\n",
+    )
 
 
 def download(
@@ -67,10 +71,10 @@ def download(
     with Connection() as connection:
         result = chosen.fetch(connection, first, today)
     for notice in result.notices:
-        print(f"Warning: {notice}", file=sys.stderr)
+        say(f"Warning: {notice}", file=sys.stderr)
     if isinstance(result, Download):
         if not result.dates:
-            print(f"{chosen.name} has nothing new, so nothing was written", file=sys.stderr)
+            say(f"{chosen.name} has nothing new, so nothing was written", file=sys.stderr)
             return None
         content = tidy_csv(result)
     elif out is None and result.suffix in _WORKBOOKS:
@@ -79,9 +83,11 @@ def download(
         content = result.content
     if out is None:
         print(decode(content).replace("\r\n", "\n"), end="")
-        print(f"Source: {result.credit}", file=sys.stderr)
+        say(f"Source: {result.credit}", file=sys.stderr)
         return None
     write_atomically(out, content)
-    span = f", {result.dates[0]} to {result.dates[-1]}" if isinstance(result, Download) else ""
-    print(f"Wrote {out}{span}. Source: {result.credit}")
+    if isinstance(result, Download):
+        say(f"Wrote {out}, {result.dates[0]} to {result.dates[-1]}. Source: {result.credit}")
+    else:
+        say(f"Wrote {out}. Source: {result.credit}")
     return None

@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError, unknown_name
+from pyxll_udfs.language import translate
+from workbook.console import say
 from workbook.hosts.findings import Finding
 
 
@@ -32,7 +34,7 @@ def install(
         raise unknown_name("host", host, installers)
     try:
         for line in installers[host.lower()](force):
-            print(line, flush=True)
+            say(line)
     except OSError as error:
         raise InputError(f"{error.filename or host}: {error.strerror}") from None
 
@@ -60,9 +62,9 @@ def doctor(
         findings = chain(findings, _services(url))
     broken = False
     for subject, finding in findings:
-        print(f"{finding.state:<9}{subject}: {finding.text}", flush=True)
+        say(finding.text, before=f"{translate(finding.state):<9}{translate(subject)}: ")
         if finding.remedy:
-            print(f"{'':<9}{finding.remedy}")
+            say(finding.remedy, before=" " * 9)
         broken |= finding.state == "broken"
     if broken:
         raise typer.Exit(1)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 
 from pyxll_udfs.cells.values import Cell, Grid, as_text
+from pyxll_udfs.language import translate
 
 
 class CsvStyle(StrEnum):
@@ -64,4 +65,4 @@ def print_table(rows: Grid, *, has_header: bool) -> None:
     console = Console()
     console.print(table)
     for warning in warnings:
-        console.print(Text(f"Warning: {warning}", style="yellow"))
+        console.print(Text(translate(f"Warning: {warning}"), style="yellow"))

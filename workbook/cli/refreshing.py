@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError, RateDeskError
+from workbook.console import say
 from workbook.feeds.feed import Feed
 from workbook.jobs.mail import Mailing, send_outcome
 from workbook.jobs.task import Result, Setting, Source, Task, check_tasks, leave_out_kinds
@@ -122,13 +123,13 @@ def _tell(job: Path | None, started: datetime, results: list[Result], error: str
         return None
     mailing = send_outcome(mail, started, results, error)
     if mailing.copy_sent_to:
-        print(f"Mailed the copy to {', '.join(mailing.copy_sent_to)}")
+        say(f"Mailed the copy to {', '.join(mailing.copy_sent_to)}")
     elif mail.copy_to and not (mailing.errors or mailing.failure_sent_to):
-        print("The copy is as last mailed, so it was not sent again")
+        say("The copy is as last mailed, so it was not sent again")
     if mailing.failure_sent_to:
-        print(f"Mailed the failure to {', '.join(mailing.failure_sent_to)}", file=sys.stderr)
+        say(f"Mailed the failure to {', '.join(mailing.failure_sent_to)}", file=sys.stderr)
     for cause in mailing.errors:
-        print(f"ratedesk: {cause}", file=sys.stderr)
+        say(cause, before="ratedesk: ", file=sys.stderr)
     return mailing
 
 

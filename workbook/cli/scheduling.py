@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError, unknown_name
+from workbook.console import say
 from workbook.storage import write_atomically
 
 
@@ -45,12 +46,14 @@ def schedule(
     run = Run(job.parent.resolve() / job.name, this_python(), _time(at))
     for task in read_job(job):  # a mistake is better found now than tomorrow morning
         if not task.book.is_file():
-            print(f"Warning: {task.book} does not exist yet", file=sys.stderr)
+            say(f"Warning: {task.book} does not exist yet", file=sys.stderr)
     plan = SCHEDULERS[name](run)
     for path, content in plan.files.items():
         write_atomically(Path(path), content)
-        print(f"Wrote {path}")
-    print(f"\nIt is not on yet. To run it Monday to Friday at {run.at:%H:%M}, paste into {plan.shell}:")
+        say(f"Wrote {path}")
+    say(f"\nIt is not on yet. To run it Monday to Friday at {run.at:%H:%M}, paste into {plan.shell}:")
     print(*(f"  {line}" for line in plan.switch_on), sep="\n")
-    print("To switch it off:", *(f"  {line}" for line in plan.switch_off), sep="\n")
-    print(f"\n{plan.note}\nEach run leaves its outcome in {run.report}, and a log beside it")
+    say("To switch it off:")
+    print(*(f"  {line}" for line in plan.switch_off), sep="\n")
+    say(plan.note, before="\n")
+    say(f"Each run leaves its outcome in {run.report}, and a log beside it")

@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError
+from pyxll_udfs.language import translate
+from workbook.console import say
 from workbook.downloads.secrets import VARIABLES, store_secret
 
 
@@ -22,14 +24,14 @@ def secret(
     if name not in VARIABLES or context.args:  # not quoted, since it may be the secret itself
         raise InputError("run `ratedesk secret bcch` or `ratedesk secret mail`, and type it when asked")
     store_secret(name, None if remove else _ask())
-    print(f"The keyring no longer holds {name}." if remove else f"Stored {name} in the keyring.")
+    say(f"The keyring no longer holds {name}." if remove else f"Stored {name} in the keyring.")
     if os.environ.get(VARIABLES[name], "").strip():
-        print(f"The environment variable {VARIABLES[name]} is set, and is used instead of the keyring.")
+        say(f"The environment variable {VARIABLES[name]} is set, and is used instead of the keyring.")
 
 
 def _ask() -> str:
     if sys.stdin.isatty():
-        typed = typer.prompt("Type or paste it (nothing is shown)", hide_input=True)
+        typed = typer.prompt(translate("Type or paste it (nothing is shown)"), hide_input=True)
     else:
         typed = sys.stdin.readline()
     if not (value := typed.strip()):

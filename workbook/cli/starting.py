@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError
+from workbook.console import say
 from workbook.storage import write_atomically
 
 
@@ -33,12 +34,14 @@ def init(
     write_atomically(book, morning_book(market))
     write_atomically(job, text.encode())
     typed = subprocess.list2cmdline([job]) if sys.platform == "win32" else shlex.quote(str(job))
-    print(f"Wrote {book}, which holds samples until the job first runs\nWrote {job}\n")
+    say(f"Wrote {book}, which holds samples until the job first runs")
+    say(f"Wrote {job}")
+    print()
     if market == "chile":
-        print("Its curve is the peso swaps', on which a BTP with no yield of its own is valued too high.")
-        print(
+        say("Its curve is the peso swaps', on which a BTP with no yield of its own is valued too high.")
+        say(
             "To store your token for Banco Central de Chile, free at si3.bcentral.cl:\n  ratedesk secret bcch"
         )
-    print(f"To be told how each run went, fill in [mail] at the end of {job}.")
-    print(f"To download today's data:\n  ratedesk refresh --job {typed}")
-    print(f"To do that every weekday:\n  ratedesk schedule {typed} --at 07:30")
+    say(f"To be told how each run went, fill in [mail] at the end of {job}.")
+    say(f"To download today's data:\n  ratedesk refresh --job {typed}")
+    say(f"To do that every weekday:\n  ratedesk schedule {typed} --at 07:30")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError, unknown_name
+from workbook.console import say
 from workbook.storage import write_atomically
 
 _EXTENSIONS = {"pyxll": ".xlsx", "xlwings": ".xlsm"}
@@ -18,7 +19,7 @@ def demo(
     from workbook.templates.demo import run_demo
 
     for line in run_demo(folder):
-        print(line, flush=True)
+        say(line)
 
 
 def new(
@@ -48,9 +49,9 @@ def new(
     if out.exists() and not force:
         raise InputError(f"{out} exists. Choose another name, or add --force to replace it")
     write_atomically(out, build_template(template.lower(), host, market and market.lower()).content)
-    print(f"Wrote {out}")
+    say(f"Wrote {out}")
     if host == "xlwings":
-        print(write_module(out.parent))
-        print("To make its formulas live:")
+        say(write_module(out.parent))
+        say("To make its formulas live:")
         for number, step in enumerate(remaining_steps(), 1):
-            print(f"  {number}. {step}")
+            say(step, before=f"  {number}. ")

@@ -5,6 +5,8 @@ import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
+from pyxll_udfs.language import translate
+from workbook.console import say
 from workbook.feeds.feed import option_hint
 from workbook.jobs.task import LEAVE_OUT, Problem, Result, Task
 
@@ -40,7 +42,7 @@ class Display:
 
     def show_stage(self, task: Task, stage: str) -> None:
         if self._progress is not None:
-            text = f"{task.target.name}: {stage}"
+            text = f"{task.target.name}: {translate(stage)}"
             if task not in self._rows:
                 self._rows[task] = self._progress.add_task(text, total=None)
             self._progress.update(self._rows[task], description=text)
@@ -54,7 +56,7 @@ class Display:
         self._pause()
         _print_result(result)
         if self._failed and self._ended == self._books > 1:
-            print(f"{self._failed} of {self._books} books failed", file=sys.stderr)
+            say(f"{self._failed} of {self._books} books failed", file=sys.stderr)
         self._resume()
 
     def _resume(self) -> None:
@@ -97,12 +99,12 @@ def _print_result(result: Result) -> None:
     for feed in result.feeds:
         ending = f", ending {feed.last_date}" if feed.last_date else ""
         counts = f"{feed.rows} rows{ending}; {feed.added} new, {feed.revised} values revised"
-        print(f"{book}: {feed.sheet} from {feed.path}: {counts}")
+        say(f"{feed.sheet} from {feed.path}: {counts}", before=f"{book}: ")
     counts = f"{result.evaluated} formulas evaluated, {result.changed_cells} cells changed"
     backup = f". Previous version: {result.backup}" if result.backup else ""
-    print(f"{target}: {counts}{backup}", flush=True)
+    say(counts + backup, before=f"{target}: ")
     if result.kept is not None:
-        print(f"{target}: {_kept_line(result.kept)}", flush=True)
+        say(_kept_line(result.kept), before=f"{target}: ")
 
 
 def _kept_line(kept: dict[str, list[str]]) -> str:
@@ -145,4 +147,4 @@ def _complain(result: Result, lines: list[str]) -> None:
     if len(lines) > _MAX_LINES:
         lines = [*lines[:_MAX_LINES], f"and {len(lines) - _MAX_LINES} more, which --report lists"]
     for line in lines:
-        print(f"{result.task.book}: {line}", file=sys.stderr)
+        say(line, before=f"{result.task.book}: ", file=sys.stderr)

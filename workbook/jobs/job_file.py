@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, unknown_name
+from pyxll_udfs.language import ENGLISH, LANGUAGES, language_named
 from workbook.feeds.feed import Feed
 from workbook.jobs.mail_settings import MAIL_KEYS, Mail, read_mail
 from workbook.jobs.task import Origin, Setting, Source, Task, check_tasks, leave_out_kinds
@@ -21,7 +22,7 @@ from workbook.storage import read_bytes
 JOB_VERSION = 1
 
 Table = dict[str, Any]
-_JOB_KEYS = {"version": int, "book": list, "mail": dict}
+_JOB_KEYS = {"version": int, "lang": str, "book": list, "mail": dict}
 _BOOK_KEYS = {
     "path": str,
     "out": str,
@@ -49,6 +50,7 @@ _SPELLINGS = {
 }
 _HEADINGS = {"book": "[[book]]", "feed": "[[book.feed]]"}
 _SECRET_KEY = re.compile(r"pass(?:w|\b)|pwd|token|secret|clave|contrase", re.IGNORECASE)
+_LANGUAGE_LINE = re.compile(r"""^[ \t]*lang[ \t]*=[ \t]*['"]?([\w-]+)""", re.MULTILINE)
 _NO_SECRETS = (
     "a password or token never goes in a job file. Delete that line, "
     "and store it with `ratedesk secret mail` or `ratedesk secret bcch`"
@@ -69,6 +71,8 @@ def read_job(path: Path) -> list[Task]:
         _check_version(job)
         mail = _mail(job, path)
         _check_keys(job, _JOB_KEYS)
+        if not language_named(job.get("lang", ENGLISH)):
+            raise unknown_name("language", job["lang"], LANGUAGES)
         if not job.get("book"):
             raise InputError("it lists no workbooks. Add a [[book]] line, then path = 'desk.xlsx'")
         tasks = []
@@ -78,6 +82,14 @@ def read_job(path: Path) -> list[Task]:
         if mail and mail.copy_to and not any(task.values_only for task in tasks):
             raise InputError("copy_to has no copy to send. Add a [[book]] with values_only = true")
         return check_tasks(tasks)
+
+
+def job_language(path: Path) -> str | None:
+    """The language to report in, even if the rest of the file is at fault."""
+    with suppress(InputError):
+        if line := _LANGUAGE_LINE.search(decode(read_bytes(path))):
+            return language_named(line[1])
+    return None
 
 
 def job_mail(path: Path) -> Mail | None:
@@ -165,6 +177,8 @@ def _unknown_key(key: str, kinds: dict[str, type]) -> InputError:
         return InputError(_NO_SECRETS)
     if key == "feed" and kinds is _JOB_KEYS:
         return InputError("start each feed with the line [[book.feed]], under its book")
+    if key == "lang":
+        return InputError("lang belongs at the top of the file, right under version")
     for heading, keys in (("[[book]]", _BOOK_KEYS), ("[[book.feed]]", _FEED_KEYS), ("[mail]", MAIL_KEYS)):
         if key in keys:
             return InputError(f"{key} belongs right under {heading}. Here, choose from: {', '.join(kinds)}")

@@ -9,6 +9,7 @@ from email.policy import SMTP
 from email.utils import format_datetime, make_msgid
 from pathlib import Path
 
+from pyxll_udfs.language import translate
 from workbook.jobs.mail_headlines import headlines
 from workbook.jobs.mail_settings import Mail
 from workbook.jobs.task import Problem, Result
@@ -77,9 +78,9 @@ def _header_text(text: str) -> str:
 def _message(mail: Mail, recipients: Sequence[str], subject: str, lines: list[str]) -> EmailMessage:
     message = EmailMessage(SMTP.clone(cte_type="7bit"))
     message["From"], message["To"] = mail.sender, ", ".join(recipients)
-    message["Subject"] = _header_text(subject)
+    message["Subject"] = _header_text(translate(subject))
     message["Date"] = format_datetime(datetime.now().astimezone())
     message["Message-ID"] = make_msgid(domain=mail.sender.partition("@")[2])
     message["Auto-Submitted"] = "auto-generated"
-    message.set_content("\n".join(lines).encode(errors="backslashreplace").decode())
+    message.set_content("\n".join(map(translate, lines)).encode(errors="backslashreplace").decode())
     return message

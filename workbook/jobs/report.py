@@ -6,9 +6,10 @@ from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 
+from pyxll_udfs.language import translate
 from workbook.feeds.feed import FeedOutcome
 from workbook.jobs.mail import Mailing
-from workbook.jobs.task import Result
+from workbook.jobs.task import Problem, Result
 
 REPORT_VERSION = 1
 
@@ -23,15 +24,19 @@ def report(
         "version": REPORT_VERSION,
         "ok": error is None and not any(result.failures for result in results),
         "started": started.astimezone().isoformat(timespec="seconds"),
-        "error": error,
+        "error": error and translate(error),
         "books": [_book(result) for result in results],
-        **({"mail": asdict(mailing)} if mailing else {}),
+        **({"mail": asdict(mailing) | {"errors": list(map(translate, mailing.errors))}} if mailing else {}),
     }
     return (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode(errors="backslashreplace")
 
 
 def _path(path: Path | None) -> str | None:
     return str(path.absolute()) if path else None
+
+
+def _problem(problem: Problem) -> dict[str, object]:
+    return asdict(problem) | {"cause": translate(problem.cause)}
 
 
 def _book(result: Result) -> dict[str, object]:
@@ -45,9 +50,9 @@ def _book(result: Result) -> dict[str, object]:
         "evaluated": result.evaluated,
         "changed_cells": result.changed_cells,
         "feeds": [_feed(outcome) for outcome in result.feeds],
-        "failures": [asdict(problem) for problem in result.failures],
-        "not_evaluated": [asdict(problem) for problem in result.not_evaluated],
-        "warnings": result.warnings,
+        "failures": list(map(_problem, result.failures)),
+        "not_evaluated": list(map(_problem, result.not_evaluated)),
+        "warnings": list(map(translate, result.warnings)),
         **(copy if result.task.values_only else {}),
     }
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from pyxll_udfs.cells.garbage import rare_collections
+from pyxll_udfs.language import speaking
 from workbook.formulas.calculation import calculate
 from workbook.formulas.desk_calls import DeskFunction
 from workbook.formulas.syntax import is_ours, words
@@ -66,7 +67,8 @@ def recalculate(
     """
     book = Book(original)
     pivots = pivot_tables(book)
-    calculation = calculate(book, functions, today, {pivot: pivot.area for pivot in pivots})
+    with speaking(book.language):
+        calculation = calculate(book, functions, today, {pivot: pivot.area for pivot in pivots})
     formulas = [formula for sheet in book.sheets.values() for formula in sheet.formulas.values()]
     failures = [
         Failure(formula.area.sheet, address(*formula.anchor), cause.text, cause.passed_on)

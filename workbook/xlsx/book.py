@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from pyxll_udfs.language import ENGLISH, language_named
 from workbook import limits
 from workbook.xlsx.cells import string_item
 from workbook.xlsx.package import (
@@ -75,6 +76,11 @@ class Book:
     def definition(self, name: str, sheet: str | None) -> str | None:
         """The formula of a defined name, as seen from a sheet."""
         return self._names.get((sheet, name.lower())) or self._names.get((None, name.lower()))
+
+    @property
+    def language(self) -> str:
+        """Of what is written into the cells. The PC has no say, so a refresh gives the same bytes on any."""
+        return language_named((self.definition("ratedesk_lang", None) or "").strip('="')) or ENGLISH
 
     def trust_stored_values(self, except_for: Iterable[Formula] = ()) -> None:
         """Stop Excel from recalculating on opening, which without the add-in would wipe the results."""
