@@ -16,7 +16,7 @@ import pytest
 import launch
 from tests.support import ROOT
 
-PACKAGES = ("engine", "pyxll_udfs", "workbook")
+PACKAGES = ("engine", "pyxll_udfs", "ratedesk", "workbook")
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 # Only these files may import what a plain installation lacks: each is loaded by its host alone.
 HOST_LIBRARIES = {
