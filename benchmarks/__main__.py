@@ -2,7 +2,6 @@
 
 import compileall
 import importlib
-import math
 import os
 import pkgutil
 import sys
@@ -25,12 +24,11 @@ def main(wanted: list[str]) -> int:
     print("| Measure | Result | Target | Detail |\n|---|---|---|---|")
     for area in wanted or areas:
         for figure in importlib.import_module(f"benchmarks.{area}").figures():
-            result = (
-                f"{figure.value:,.{2 if abs(figure.value) < 20 and figure.value % 1 else 0}f}{figure.unit}"
-            )
-            result = "skipped" if math.isnan(figure.value) else result
             verdict = "" if figure.met else " **missed**"
-            print(f"| {figure.name} | {result}{verdict} | {figure.target} | {figure.detail} |", flush=True)
+            print(
+                f"| {figure.name} | {figure.result}{verdict} | {figure.target} | {figure.detail} |",
+                flush=True,
+            )
             missed |= not figure.met
     return int(missed)
 

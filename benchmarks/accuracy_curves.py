@@ -35,7 +35,7 @@ _MARKETS = (
 
 def _public(relative: str) -> Rows | None:
     path = public_file(relative)
-    return read_file(path, choices=[]) if path and path.exists() else None
+    return read_file(path, choices=[]) if path else None
 
 
 def _published(rows: Rows, first_year: int) -> tuple[Floats, float]:

@@ -40,7 +40,7 @@ def _excess(name: str, rows: Rows, horizon: int, strategy: str, options: str) ->
 
 def figures() -> Iterator[Figure]:
     for market, file, horizon, options in _MARKETS:
-        if not ((path := public_file(file)) and path.exists()):
+        if (path := public_file(file)) is None:
             yield skipped(f"Excess return, {market}", file)
             continue
         rows = read_file(path, choices=[])

@@ -38,7 +38,7 @@ SOURCES = (
 
 
 def _business_days(source: Source) -> list[list[Any]] | None:
-    if (path := public_file(source.file)) is None or not path.exists():
+    if (path := public_file(source.file)) is None:
         return None
     rows = call("RD_SERIES", read_file(path), source.options).rows[1:]
     return [row[:2] for row in rows if row[0].weekday() < 5]

@@ -104,8 +104,8 @@ def _realised_yield(rows: list[list[Any]]) -> float:
 def figures() -> Iterator[Figure]:
     for market in MARKETS:
         swaps, series = public_file(market.swaps), public_file(market.series)
-        if not (swaps and series and swaps.exists() and series.exists()):
-            yield skipped(market.name, market.swaps)
+        if not (swaps and series):
+            yield skipped(market.name, market.series if swaps else market.swaps)
             continue
         rows = [row[:2] for row in call("RD_SERIES", read_file(series), market.options).rows[1:]]
         rows = [row for row in rows if row[0].weekday() < 5]

@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from benchmarks.data import public_file, sample_rates
-from benchmarks.measure import Figure, cost, faster, memory, seconds
+from benchmarks.measure import Figure, cost, faster, memory, seconds, skipped
 from engine.arrays import Bools, Floats
 from engine.curves.fit import fit_history
 from engine.curves.models.registry import MODELS
@@ -166,8 +166,9 @@ def _package_errors_bp(years: Floats, percent: Floats) -> Floats:
 
 def _svensson() -> Iterator[Figure]:
     name = "Svensson, 655 ECB days: speed over nelson-siegel-svensson"
-    if (path := public_file("curves/ecb_aaa_spot_2006_2009.csv")) is None:
-        yield Figure(name, float("nan"), "x", detail="needs RATEDESK_PUBLIC_DATA")
+    relative = "curves/ecb_aaa_spot_2006_2009.csv"
+    if (path := public_file(relative)) is None:
+        yield skipped(name, relative)
         return
     percent, years = np.genfromtxt(path, delimiter=",")[1:, 1:], np.array([0.25, 0.5, *range(1, 31)])
     panel = QuotePanel.from_zero_rates(list(map(str, years)), years, percent / 100, 0)

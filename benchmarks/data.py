@@ -15,6 +15,6 @@ def sample_rates(name: str) -> Floats:
 
 
 def public_file(relative: str) -> Path | None:
-    """A third-party file, if RATEDESK_PUBLIC_DATA names their folder."""
+    """A third-party file, if it is in the folder that RATEDESK_PUBLIC_DATA names."""
     folder = os.environ.get("RATEDESK_PUBLIC_DATA")
-    return Path(folder) / relative if folder else None
+    return Path(folder) / relative if folder and (Path(folder) / relative).exists() else None

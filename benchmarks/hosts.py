@@ -9,9 +9,9 @@ from benchmarks.measure import Figure, cost, seconds
 from engine.conventions.quotes import convert_rate
 
 _STAND_INS = {
-    "xlOil": "tests.pyxll_udfs.hosts.fake_xloil",
-    "PyXLL": "tests.pyxll_udfs.hosts.fake_pyxll",
-    "xlwings": "tests.pyxll_udfs.hosts.stubbed_xlwings",
+    "xlOil": "stand_ins.fake_xloil",
+    "PyXLL": "stand_ins.fake_pyxll",
+    "xlwings": "stand_ins.stubbed_xlwings",
 }
 _LOAD_ARCH = "start = time.process_time(); import arch; print(time.process_time() - start)"
 # A stand-in first imports what its host does: numpy for xlOil, and xlwings itself with pandas.

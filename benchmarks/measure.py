@@ -13,14 +13,23 @@ from pathlib import Path
 @dataclass(frozen=True)
 class Figure:
     name: str
-    value: float
+    value: float | None
+    """None if it was skipped."""
     unit: str
     at_least: float | None = None
     at_most: float | None = None
     detail: str = ""
 
     @property
+    def result(self) -> str:
+        if self.value is None:
+            return "skipped"
+        return f"{self.value:,.{2 if abs(self.value) < 20 and self.value % 1 else 0}f}{self.unit}"
+
+    @property
     def met(self) -> bool:
+        if self.value is None:
+            return True
         return (self.at_least is None or self.value >= self.at_least) and (
             self.at_most is None or self.value <= self.at_most
         )
@@ -33,7 +42,7 @@ class Figure:
 
 
 def skipped(name: str, relative: str) -> Figure:
-    return Figure(name, float("nan"), "", detail=f"skipped: needs {relative} in RATEDESK_PUBLIC_DATA")
+    return Figure(name, None, "", detail=f"needs {relative} in RATEDESK_PUBLIC_DATA")
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -87,6 +96,6 @@ def _peak_after(work: Callable[[], object]) -> float:
 def memory(name: str, work: Callable[[], object], at_most_mb: float = 1000) -> Figure:
     """The peak of a new process that runs `work`, a module-level function. Linux only."""
     if sys.platform != "linux":
-        return Figure(name, float("nan"), " MB", detail="measured on Linux only")
+        return Figure(name, None, " MB", detail="measured on Linux only")
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return Figure(name, pool.submit(_peak_after, work).result(), " MB", at_most=at_most_mb)

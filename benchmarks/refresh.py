@@ -130,7 +130,7 @@ def _agree(ours: object, theirs: object) -> bool:
 def _against_libreoffice(folder: Path, kind: str, row_formulas: Sequence[str], at_most: float) -> Figure:
     name = f"Refresh of 20,000 {kind}, against LibreOffice"
     if not shutil.which("soffice"):
-        return Figure(name, float("nan"), "x", detail="LibreOffice is not installed")
+        return Figure(name, None, "x", detail="LibreOffice is not installed")
     path = folder / "history.xlsx"
     path.write_bytes(_history(20_000 // len(row_formulas), row_formulas))
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"

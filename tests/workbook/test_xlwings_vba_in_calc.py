@@ -8,7 +8,7 @@ from pyopenvba import ExcelFile
 from pyopenvba.vba import VBAModuleKind
 
 from pyxll_udfs.catalogue import functions
-from tests.pyxll_udfs.hosts import stubbed_xlwings
+from stand_ins import stubbed_xlwings
 from tests.pyxll_udfs.hosts.libreoffice.office import Office
 from workbook.templates.xlwings_book import vba_project
 

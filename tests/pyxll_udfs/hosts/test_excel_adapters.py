@@ -12,8 +12,8 @@ import pytest
 
 from pyxll_udfs.catalogue import find, functions
 from pyxll_udfs.cells.values import CellError
-from tests.pyxll_udfs.hosts import fake_pyxll, stubbed_xlwings
-from tests.pyxll_udfs.hosts.stubbed_xlwings import Range
+from stand_ins import fake_pyxll, stubbed_xlwings
+from stand_ins.stubbed_xlwings import Range
 from workbook.samples.examples import example_arguments
 
 EA_OF_12_NMV = pytest.approx(1.01**12 - 1)

@@ -1,4 +1,4 @@
-from tests.pyxll_udfs.hosts import fake_pyxll
+from stand_ins import fake_pyxll
 
 
 def test_undo_is_kept_and_errors_reach_every_function(monkeypatch):

@@ -6,8 +6,8 @@ import pytest
 
 from pyxll_udfs.catalogue import find, functions
 from pyxll_udfs.cells.values import NOT_AVAILABLE, CellError
-from tests.pyxll_udfs.hosts import fake_xloil
-from tests.pyxll_udfs.hosts.fake_xloil import ERRORS, OMITTED
+from stand_ins import fake_xloil
+from stand_ins.fake_xloil import ERRORS, OMITTED
 from workbook.samples.examples import example_arguments
 
 EA_OF_12_NMV = pytest.approx(1.01**12 - 1)

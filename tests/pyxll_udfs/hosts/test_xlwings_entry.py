@@ -8,8 +8,8 @@ import pytest
 from pyxll_udfs.catalogue import find, functions
 from pyxll_udfs.hosts.excel import argument_help
 from pyxll_udfs.hosts.xlwings_cells import fitted
-from tests.pyxll_udfs.hosts import stubbed_xlwings
-from tests.pyxll_udfs.hosts.stubbed_xlwings import ERRORS, OMITTED
+from stand_ins import stubbed_xlwings
+from stand_ins.stubbed_xlwings import ERRORS, OMITTED
 from workbook.samples.examples import example_arguments
 from workbook.templates.xlwings_vba import module_source
 

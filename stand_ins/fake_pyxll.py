@@ -4,7 +4,7 @@ import inspect
 import re
 from types import ModuleType, SimpleNamespace
 
-from tests.pyxll_udfs.hosts.stand_ins import loaded_with
+from stand_ins.loading import loaded_with
 
 ADDIN = "pyxll_udfs.hosts.pyxll_addin"
 OMITTED = object()

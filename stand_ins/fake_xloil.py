@@ -6,7 +6,7 @@ from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
-from tests.pyxll_udfs.hosts.stand_ins import loaded_with
+from stand_ins.loading import loaded_with
 
 ADDIN = "pyxll_udfs.hosts.xloil_addin"
 OMITTED = object()
