@@ -21,7 +21,7 @@ msgid ""
 msgstr "Language: {language}\\nContent-Type: text/plain; charset=utf-8\\n"
 
 """
-_TYPED = re.compile(r"\bRD_[A-Z_]+\b|(?<![\w-])--[a-z][a-z-]+|(?<![\w{])[a-z_]{2,}=")
+_TYPED = re.compile(r"\bRD_[A-Z_]+\b|(?<![\w-])--[a-z][a-z-]+|(?<![\w{])(?!name=value)[a-z_]{2,}=")
 
 
 def path_of(language: str, domain: str) -> Path:
