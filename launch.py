@@ -6,6 +6,7 @@ python launch.py test     the tests; what follows goes to pytest
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -15,6 +16,12 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+
+
+def _in_spanish() -> bool:
+    """Nothing is installed yet, so the catalogues cannot be read."""
+    asked = re.findall(r"(?:^| )--lang[ =](\S+)", " ".join(sys.argv[1:]))
+    return (asked or [os.environ.get("RATEDESK_LANG", "")])[-1].lower().startswith(("es", "spanish"))
 
 
 def _fingerprint() -> str:
@@ -37,7 +44,12 @@ def _set_up(requirements: str) -> None:
     stamp = ENVIRONMENT / f"{requirements}.installed"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == _fingerprint():
         return
-    print(f"Setting up {ENVIRONMENT}. This takes a minute or two, once.", file=sys.stderr)
+    print(
+        f"Preparando {ENVIRONMENT}. Tarda uno o dos minutos, una sola vez."
+        if _in_spanish()
+        else f"Setting up {ENVIRONMENT}. This takes a minute or two, once.",
+        file=sys.stderr,
+    )
     if not (PYTHON.exists() and any(ENVIRONMENT.glob("*.installed"))):
         venv.create(ENVIRONMENT, with_pip=True, clear=True, symlinks=os.name != "nt")
     install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
@@ -45,13 +57,22 @@ def _set_up(requirements: str) -> None:
     failed = subprocess.call([*install, "-r", requirements, "-e", "."], cwd=ROOT, stdout=sys.stderr)
     _make_link_relative()
     if failed:
-        sys.exit("The packages could not be installed. Check the message above and your connection.")
+        sys.exit(
+            "No se pudieron instalar los paquetes. Revise el mensaje de arriba y su conexión."
+            if _in_spanish()
+            else "The packages could not be installed. Check the message above and your connection."
+        )
     stamp.write_text(_fingerprint())
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
-        sys.exit("ratedesk needs Python 3.11 or later, from python.org. This is " + sys.version.split()[0])
+        version = sys.version.split()[0]
+        sys.exit(
+            f"ratedesk necesita Python 3.11 o posterior, de python.org. Este es {version}"
+            if _in_spanish()
+            else f"ratedesk needs Python 3.11 or later, from python.org. This is {version}"
+        )
     if arguments[:1] == ["test"]:
         _set_up("requirements-dev.txt")
         return subprocess.call([str(PYTHON), "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)

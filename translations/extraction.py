@@ -13,7 +13,7 @@ DOMAINS = {
     "inputs": ("pyxll_udfs/inputs",),
     "functions": ("pyxll_udfs",),
     "sheets": ("workbook/templates",),
-    "commands": ("workbook",),
+    "commands": ("workbook", "windows_bundle/files"),
 }
 """A file belongs to the first that lists it, and so does a sentence that several have."""
 _UNSHOWN_FILES = ("pyxll_udfs/language", "workbook/reference.py")

@@ -16,7 +16,8 @@ _FILES = Path(__file__).parent / "files"
 def _add_own_files(bundle: Path) -> None:
     for folder in ("docs", "templates"):
         shutil.copytree(ROOT / folder, bundle / folder, ignore=shutil.ignore_patterns("~$*", ".*", "backups"))
-    copy(ROOT / "README.md", bundle / "README.md")
+    for page in ("README.md", "LEEME.md"):
+        copy(ROOT / page, bundle / page)
     copy(_FILES / "first_run.py", bundle / "python" / "first_run.py")
     for script in _FILES.glob("*.cmd"):  # cmd.exe misreads other line endings
         (bundle / script.name).write_text(script.read_text(encoding="ascii"), "ascii", newline="\r\n")

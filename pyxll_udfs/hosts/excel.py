@@ -9,12 +9,13 @@ from pyxll_udfs.catalogue import WorksheetFunction
 from pyxll_udfs.cells.dates import to_serial
 from pyxll_udfs.cells.results import Rows
 from pyxll_udfs.cells.values import Cell, CellError
+from pyxll_udfs.language import translate
 
 USES_1904_DATES = 20  # a question of Excel's GET.DOCUMENT
 
 
 def category(function: WorksheetFunction) -> str:
-    return f"ratedesk {function.family}"
+    return f"ratedesk {translate(function.family)}"
 
 
 def may_be_slow(function: WorksheetFunction) -> bool:
@@ -24,9 +25,10 @@ def may_be_slow(function: WorksheetFunction) -> bool:
 
 def argument_help(function: WorksheetFunction) -> dict[str, str]:
     """Each argument's help, under a name that Python accepts: `yield` becomes `yield_`."""
+    optional = translate("Optional.") + " "
     return {
-        parameter.name + "_" * keyword.iskeyword(parameter.name): "Optional. " * parameter.optional
-        + parameter.help
+        parameter.name + "_" * keyword.iskeyword(parameter.name): optional * parameter.optional
+        + translate(parameter.help)
         for parameter in function.parameters
     }
 
@@ -59,5 +61,5 @@ def with_signature(function: WorksheetFunction, target: Callable[..., Any], *ext
     namespace: dict[str, Any] = {"__name__": target.__module__, "_target": target}
     source = f"def {function.name}({declared}): return _target({', '.join(names)})"
     exec(compile(source, target.__code__.co_filename, "exec"), namespace)
-    namespace[function.name].__doc__ = function.summary
+    namespace[function.name].__doc__ = translate(function.summary)
     return namespace[function.name]

@@ -15,6 +15,7 @@ from pyxll_udfs.hosts.excel import (
     with_signature,
 )
 from pyxll_udfs.hosts.xloil_arguments import ERROR_NAMES, grids, reader
+from pyxll_udfs.language import translate
 
 _GET_DOCUMENT, _DATE = 188, 65  # their numbers in Excel's C API, the same in every language
 _IS_1904 = {1: True, 1463: False}  # by the serial number of 2 January 1904
@@ -47,7 +48,8 @@ def _register(function: WorksheetFunction) -> Any:
             rows = function.evaluate(*grids(function, values), date1904=date1904)
             cells = shown(rows, date1904, _error)
         except Exception as error:  # xlOil would show it as text, which SUM skips
-            latest_failures.append((function.name, f"xlOil failed ({type(error).__name__}: {error})"))
+            cause = translate(f"xlOil failed ({type(error).__name__}: {error})")
+            latest_failures.append((function.name, cause))
             return xloil.CellError.VALUE
         return cells[0][0] if len(cells) == len(cells[0]) == 1 else cells
 

@@ -13,6 +13,7 @@ from pyxll_udfs.catalogue import functions
 from pyxll_udfs.cells.dates import to_serial
 from pyxll_udfs.cells.values import FAILURE_PREFIX, Cell, CellError
 from pyxll_udfs.hosts.xlwings_cells import ERROR_NAMES, fitted, from_excel
+from pyxll_udfs.language import translate
 
 # Excel alone raises #SPILL! and #CALC!.
 _ERRORS = {name: f"E{number}" for number, name in ERROR_NAMES.items() if number <= 2042}
@@ -40,7 +41,7 @@ def evaluate(request: Any) -> list[list[float | bool | str]]:
     if function := functions().get(name):
         rows = function.evaluate(*map(from_excel, values), date1904=bool(date1904))
     else:
-        rows = [[CellError("#NAME?"), f"{FAILURE_PREFIX} this ratedesk has no {name}. Upgrade it"]]
+        rows = [[CellError("#NAME?"), translate(f"{FAILURE_PREFIX} this ratedesk has no {name}. Upgrade it")]]
     cells = [_encoded(cell, bool(date1904)) for row in rows for cell in row]
     return [[float(len(rows)), float(len(rows[0])), *cells]]
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError
+from workbook.cli.output import CsvStyle, csv_text
 from workbook.console import say
 from workbook.storage import write_atomically
 
@@ -49,10 +50,14 @@ def download(
         str | None, typer.Option(help="A mirror, in place of the service's scheme and host.")
     ] = None,
     list_names: Annotated[bool, typer.Option("--list", help="List the named sources.")] = False,
+    style: Annotated[
+        CsvStyle,
+        typer.Option("--csv", help="spanish has semicolons and decimal commas, for Spanish Excel."),
+    ] = CsvStyle.PLAIN,
 ) -> None:
     """Download a central bank's series as a CSV file: date, then a column per series."""
     from workbook.downloads.connection import Connection
-    from workbook.downloads.download import Download, tidy_csv
+    from workbook.downloads.download import Download, tidy_csv, tidy_rows
     from workbook.downloads.services.address import AddressSource
     from workbook.downloads.sources import source_named
     from workbook.readers.text import decode
@@ -66,8 +71,10 @@ def download(
     if isinstance(chosen, AddressSource):
         if first:
             raise InputError("a file at an address comes whole. Remove --from")
+        if style is not CsvStyle.PLAIN:
+            raise InputError("a file at an address comes as it is. Remove --csv")
     elif out and out.suffix.lower() in (*_WORKBOOKS, ".xlsm"):
-        raise InputError(f"{out}: a download is a CSV file. End the name in .csv, and load it with --feed")
+        raise InputError(f"{out}: a download is a CSV file. End the name in .csv, and load it with --data")
     with Connection() as connection:
         result = chosen.fetch(connection, first, today)
     for notice in result.notices:
@@ -76,13 +83,14 @@ def download(
         if not result.dates:
             say(f"{chosen.name} has nothing new, so nothing was written", file=sys.stderr)
             return None
-        content = tidy_csv(result)
+        content = tidy_csv(result) if style is CsvStyle.PLAIN else csv_text(tidy_rows(result), style).encode()
     elif out is None and result.suffix in _WORKBOOKS:
         raise InputError(f"{chosen.name} is a workbook. Add --out and a name that ends in {result.suffix}")
     else:
         content = result.content
     if out is None:
-        print(decode(content).replace("\r\n", "\n"), end="")
+        text = content.decode() if isinstance(result, Download) else decode(content)
+        print(text.replace("\r\n", "\n"), end="")
         say(f"Source: {result.credit}", file=sys.stderr)
         return None
     write_atomically(out, content)

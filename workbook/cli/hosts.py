@@ -1,5 +1,7 @@
 """`ratedesk install` and `ratedesk doctor`."""
 
+import os
+import sys
 from collections.abc import Iterator
 from datetime import date
 from itertools import chain
@@ -8,7 +10,8 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError, unknown_name
-from pyxll_udfs.language import translate
+from pyxll_udfs.language import VARIABLE, language_named, translate
+from workbook.cli.language import language_asked
 from workbook.console import say
 from workbook.hosts.findings import Finding
 
@@ -32,8 +35,10 @@ def install(
     }
     if host.lower() not in installers:
         raise unknown_name("host", host, installers)
+    # Only when asked, so that repeating an installation to mend it keeps the host's language.
+    language = language_asked(sys.argv[1:]) or language_named(os.environ.get(VARIABLE, ""))
     try:
-        for line in installers[host.lower()](force):
+        for line in installers[host.lower()](force, language):
             say(line)
     except OSError as error:
         raise InputError(f"{error.filename or host}: {error.strerror}") from None

@@ -10,6 +10,7 @@ from datetime import date
 import numpy as np
 
 from engine.arrays import Floats
+from pyxll_udfs.cells.values import Cell
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,16 @@ def joined(series: Sequence[Series], notices: Iterable[str], credit: str) -> Dow
     return Download(dates, columns, {one.header: one.unit for one in series}, list(notices), credit)
 
 
-def tidy_csv(download: Download) -> bytes:
+def tidy_rows(download: Download) -> list[list[Cell]]:
     """`date`, then a column per series."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["date", *download.columns])
     columns = [column.tolist() for column in download.columns.values()]
+    rows: list[list[Cell]] = [["date", *download.columns]]
     for day, *values in zip(download.dates, *columns, strict=True):
-        writer.writerow([day.isoformat(), *("" if math.isnan(value) else repr(value) for value in values)])
+        rows.append([day, *(None if math.isnan(value) else value for value in values)])
+    return rows
+
+
+def tidy_csv(download: Download) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(tidy_rows(download))
     return text.getvalue().encode()

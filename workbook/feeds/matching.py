@@ -202,9 +202,9 @@ class Matcher:
             )
 
     def _mismatch(self, lacking: list[int], remedy: str) -> InputError:
-        sides = {
-            "sheet": [self._target.header(j) for j in lacking],
-            "file": [data.header for data in self._waiting],
-        }
-        found = "; ".join(f"only the {side} has {listed(names)}" for side, names in sides.items() if names)
+        in_sheet = [self._target.header(j) for j in lacking]
+        in_file = [data.header for data in self._waiting]
+        sides = [f"only the sheet has {listed(in_sheet)}"] if in_sheet else []
+        sides += [f"only the file has {listed(in_file)}"] if in_file else []
+        found = "; ".join(sides)
         return InputError(f"the headers do not match: {found}. {remedy}")

@@ -45,8 +45,12 @@ def place(book: Book, target: Target, formats: Formats, layout: Layout, rows: Ro
     for cells in formulas.values():
         cells.apply()
     if lost := writer.lost_formulas:
-        span = address(*min(lost)) + (f" to {address(*max(lost))}" if len(lost) > 1 else "")
-        warnings.append(f"the file's values took the place of the formulas in {span}")
+        first, last = address(*min(lost)), address(*max(lost))
+        warnings.append(
+            f"the file's values took the place of the formulas in {first} to {last}"
+            if len(lost) > 1
+            else f"the file's values took the place of the formulas in {first}"
+        )
     return warnings
 
 

@@ -57,10 +57,10 @@ class IniFile(ConfigFile):
     def set(self, section: str, option: str, value: str) -> None:
         """An earlier value stays above the new one, as a comment."""
         layout = self._layout(section)
-        if option in layout:
-            indent = _indent(self.lines[layout[option][0]])
-            self.comment_out(section, option)
-            self.insert(layout[option][-1] + 1, f"{indent}{option} = {value}")
+        if rows := layout.get(option.lower()):
+            indent = _indent(self.lines[rows[0]])
+            self.comment_out(section, option.lower())
+            self.insert(rows[-1] + 1, f"{indent}{option} = {value}")
         elif layout:
             # Indented like the next entry, which would otherwise read as more of this value.
             after = layout[""][0] + 1

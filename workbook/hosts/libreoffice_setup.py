@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from engine.errors import InputError
+from pyxll_udfs.language import VARIABLE
 from workbook.hosts import interpreter, unopkg
 from workbook.hosts.findings import Finding
 from workbook.storage import read_bytes, write_atomically
@@ -20,10 +21,10 @@ _GET_PYTHON = (
 )
 
 
-def _extension(python: Path) -> bytes:
+def _extension(python: Path, language: str | None) -> bytes:
     from pyxll_udfs.hosts.libreoffice.extension import build_extension
 
-    return build_extension(python)
+    return build_extension(python, language)
 
 
 def _deployed(tool: Path) -> unopkg.Deployed | None:
@@ -48,7 +49,14 @@ def _python_of(folder: Path) -> Path | None:
         return None
 
 
-def install(force: bool) -> Iterator[str]:
+def _language_of(folder: Path) -> str | None:
+    try:
+        return json.loads(read_bytes(folder / _SETTINGS))["environment"][VARIABLE]
+    except (ValueError, KeyError, TypeError):
+        return None
+
+
+def install(force: bool, language: str | None = None) -> Iterator[str]:
     """No other add-in shares this extension's Python, so changing it needs no `force`."""
     tool = unopkg.find()
     if tool is None:
@@ -56,7 +64,8 @@ def install(force: bool) -> Iterator[str]:
             "LibreOffice was not found. Install it from libreoffice.org or your system's packages (not as a "
             "Snap or Flatpak), or put the folder that holds soffice on the PATH"
         )
-    extension, before = _extension(interpreter.this_python()), _deployed(tool)
+    before = _deployed(tool)
+    extension = _extension(interpreter.this_python(), language or (before and _language_of(before.folder)))
     if before and before.enabled and _holds(before.folder, extension):
         yield "The LibreOffice extension is already set up."
         return
@@ -101,7 +110,9 @@ def check() -> Iterator[Finding]:
         yield Finding("warning", f"the extension is installed, but not in {found.folder}, so it is unchecked")
     elif (python := _python_of(found.folder)) is None:
         yield Finding("broken", "the extension is damaged", _INSTALL)
-    elif interpreter.is_this_python(python) and not _holds(found.folder, _extension(python)):
+    elif interpreter.is_this_python(python) and not _holds(
+        found.folder, _extension(python, _language_of(found.folder))
+    ):
         yield Finding("broken", "the extension is out of date", _INSTALL)
     else:
         yield interpreter.check_python(python, "libreoffice")

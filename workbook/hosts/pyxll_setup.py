@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from engine.errors import InputError
+from pyxll_udfs.language import VARIABLE
 from workbook.hosts import interpreter
 from workbook.hosts.findings import Finding
 from workbook.hosts.ini_file import IniFile
@@ -127,7 +128,7 @@ def _refuse_if_used(files: list[IniFile]) -> None:
         )
 
 
-def install(force: bool) -> Iterator[str]:
+def install(force: bool, language: str | None = None) -> Iterator[str]:
     path = _find_config()
     if path is None and not interpreter.WINDOWS:
         raise InputError("PyXLL runs only in Excel for Windows. Here, use: ratedesk install libreoffice")
@@ -143,6 +144,8 @@ def install(force: bool) -> Iterator[str]:
     notes = list(_choose_this_python(files, force))
     if not _loads_ratedesk(files):
         config.append("PYXLL", "modules", MODULE)
+    if language and config.get("ENVIRONMENT", VARIABLE) != language:
+        config.set("ENVIRONMENT", VARIABLE, language)
     yield from config.save()
     yield from notes
     yield (

@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 from engine.errors import InputError
+from pyxll_udfs.language import VARIABLE
 from workbook.hosts import excel_pc, interpreter
 from workbook.hosts.config_file import back_up
 from workbook.hosts.findings import Finding
@@ -105,7 +106,7 @@ def _is_current(binaries: Path) -> bool:
     return _add_in().is_file() and read_bytes(_add_in()) == read_bytes(binaries / _XLL)
 
 
-def install(force: bool) -> Iterator[str]:
+def install(force: bool, language: str | None = None) -> Iterator[str]:
     if not interpreter.WINDOWS:
         raise InputError("xlOil runs only in Excel for Windows. Here, use: ratedesk install libreoffice")
     pc = excel_pc.inspect()
@@ -115,6 +116,8 @@ def install(force: bool) -> Iterator[str]:
     if not force:
         _refuse_if_used(settings)
     _configure(settings, binaries)
+    if language:
+        settings.set(_PYTHON_VARIABLES, VARIABLE, language)
     if not _is_current(binaries):  # first, since an open Excel holds this file
         if _add_in().exists():
             # Not in XLSTART, where Excel opens every file.

@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from engine.errors import InputError
+from pyxll_udfs.language import ENGLISH, VARIABLE
 from workbook.hosts import excel_pc, interpreter
 from workbook.hosts.config_file import ConfigFile, back_up
 from workbook.hosts.findings import Finding
@@ -101,7 +102,7 @@ def _install_add_in(packaged: Path, backups: Path) -> Iterator[str]:
     yield "Installed the xlwings add-in in Excel."
 
 
-def install(force: bool) -> Iterator[str]:
+def install(force: bool, language: str | None = None) -> Iterator[str]:
     if not interpreter.WINDOWS:
         raise InputError(
             "xlwings has worksheet functions only in Excel for Windows. "
@@ -134,6 +135,8 @@ def install(force: bool) -> Iterator[str]:
     yield from notes
     yield from _install_add_in(packaged, settings.path.parent)
     yield write_module(settings.path.parent)
+    if language and language != os.environ.get(VARIABLE, ENGLISH):  # its settings hold no variables
+        yield f"For the formulas' messages in this language too, run: setx {VARIABLE} {language}"
     yield (
         "\nWhat remains:\n"
         "  1. Restart Excel and save your workbook as .xlsm.\n"

@@ -98,8 +98,11 @@ def _print_result(result: Result) -> None:
         return
     for feed in result.feeds:
         ending = f", ending {feed.last_date}" if feed.last_date else ""
-        counts = f"{feed.rows} rows{ending}; {feed.added} new, {feed.revised} values revised"
-        say(f"{feed.sheet} from {feed.path}: {counts}", before=f"{book}: ")
+        say(
+            f"{feed.sheet} from {feed.path}: {feed.rows} rows{ending}; "
+            f"{feed.added} new, {feed.revised} values revised",
+            before=f"{book}: ",
+        )
     counts = f"{result.evaluated} formulas evaluated, {result.changed_cells} cells changed"
     backup = f". Previous version: {result.backup}" if result.backup else ""
     say(counts + backup, before=f"{target}: ")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from engine.errors import InputError, unknown_name
+from pyxll_udfs.language import ENGLISH, current_language, translate
 from workbook.downloads.sources import source_named
 
 BOOK, JOB = "desk.xlsx", "morning.toml"
@@ -90,11 +91,13 @@ def first_job(market: str, mirror: str | None, today: date) -> str:
         raise unknown_name("market", market, _MARKETS)
     if mirror and ("'" in mirror or not mirror.isprintable()):
         raise InputError("the mirror's url must be like https://host or https://host:8443")
-    lines = [_OPENING + _MARKETS[market].opening, "version = 1", "", "[[book]]", f"path = '{BOOK}'", ""]
+    lines = [translate(_OPENING.rstrip()), translate(_MARKETS[market].opening), "version = 1"]
+    lines += [f"lang = '{current_language()}'"] if current_language() != ENGLISH else []
+    lines += ["", "[[book]]", f"path = '{BOOK}'", ""]
     for sheet, (source, comment) in _MARKETS[market].feeds.items():
         source_named(source, mirror)
-        lines += [f"# {comment}", "[[book.feed]]", f"sheet = '{sheet}'", f"source = '{source}'"]
+        lines += [f"# {translate(comment)}", "[[book.feed]]", f"sheet = '{sheet}'", f"source = '{source}'"]
         lines += [f"url = '{mirror}'"] if mirror else []
         lines += [f"options = 'from={today.year - _YEARS_LOADED}-{today.month:02}-01'"]
         lines += [f"max_age_days = {_MAX_AGE_DAYS}", ""]
-    return "\n".join([*lines, _CLOSING])
+    return "\n".join([*lines, translate(_CLOSING)])

@@ -30,9 +30,11 @@ def _readers(calculation: Calculation, origin: Hashable, description: str) -> It
     for sheet, areas in by_sheet.items():
         ranges = [area.a1 for area in _joined(areas)]
         more = f" and {len(ranges) - _RANGES_SHOWN:,} more" if len(ranges) > _RANGES_SHOWN else ""
-        subject = "it depends" if len(areas) == 1 else f"these {len(areas):,} formulas depend"
-        shown = ", ".join(ranges[:_RANGES_SHOWN])
-        yield f"{sheet}!{shown}{more}: may be stale, as {subject} on {description}"
+        place = f"{sheet}!{', '.join(ranges[:_RANGES_SHOWN])}{more}"
+        if len(areas) == 1:
+            yield f"{place}: may be stale, as it depends on {description}"
+        else:
+            yield f"{place}: may be stale, as these {len(areas):,} formulas depend on {description}"
 
 
 def _joined(areas: list[Area]) -> list[Area]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pyxll_udfs.catalogue import WorksheetFunction, functions
 from pyxll_udfs.hosts.excel import argument_help, category
+from pyxll_udfs.language import translate
 from workbook.storage import read_bytes, write_atomically
 
 MODULE_NAME = "ratedesk"
@@ -34,7 +35,7 @@ def _description(function: WorksheetFunction) -> str:
     return (
         f"Private Sub Describe_{function.name}()\n"
         f'    RdDescribe "{function.name}", {_literal(category(function))}, _\n'
-        f"        {_literal(function.summary)}, Array({helps})\n"
+        f"        {_literal(translate(function.summary))}, Array({helps})\n"
         "End Sub\n"
     )
 

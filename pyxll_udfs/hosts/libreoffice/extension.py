@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from pyxll_udfs.catalogue import WorksheetFunction, functions
+from pyxll_udfs.language import ENGLISH, VARIABLE, speaking, translate
 
 EXTENSION_ID = "org.ratedesk.calc"
 
@@ -45,20 +46,30 @@ def _type_library() -> str:
 
 def _described(function: WorksheetFunction) -> dict[str, object]:
     return {
-        "help": function.summary,
+        "help": translate(function.summary),
         "gives_table": function.gives_table,
         "parameters": [
-            {"name": p.name, "help": p.help, "takes_table": p.shape == "table" or p.name == "options"}
+            {
+                "name": p.name,
+                "help": translate(p.help),
+                "takes_table": p.shape == "table" or p.name == "options",
+            }
             for p in function.parameters
         ],
     }
 
 
-def build_extension(python: Path) -> bytes:
-    """The extension, set to compute with this interpreter, which must have ratedesk installed."""
+def build_extension(python: Path, language: str | None = None) -> bytes:
+    """The extension, set to compute with this interpreter, which must have ratedesk installed.
+
+    Without a language, its help is English and its messages follow the environment's.
+    """
+    with speaking(language or ENGLISH):
+        described = {name: _described(function) for name, function in functions().items()}
     settings = {
         "python": str(python.absolute()),  # not resolved: a virtual environment's interpreter is a link
-        "functions": {name: _described(function) for name, function in functions().items()},
+        "functions": described,
+        **({"environment": {VARIABLE: language}} if language else {}),
     }
     parts = {
         "META-INF/manifest.xml": _MANIFEST,

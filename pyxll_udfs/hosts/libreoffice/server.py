@@ -12,6 +12,7 @@ from engine.errors import RateDeskError
 from pyxll_udfs.catalogue import find, latest_failures
 from pyxll_udfs.cells.values import Cell, CellError, Grid
 from pyxll_udfs.hosts.libreoffice.office.child import READY
+from pyxll_udfs.language import translate
 
 _DAY_ZERO = {False: date(1899, 12, 30).toordinal(), True: date(1904, 1, 1).toordinal()}
 
@@ -33,8 +34,10 @@ def _to_calc(cell: Cell, date1904: bool) -> object:
 
 
 def _answer(request: dict[str, Any]) -> dict[str, object]:
+    if "translate" in request:
+        return {"text": translate(request["translate"])}
     if "failure" in request:  # one that the extension found, for RD_ERRORS to list
-        latest_failures.append((request["function"], request["failure"]))
+        latest_failures.append((request["function"], translate(request["failure"])))
         return {}
     try:
         function = find(request["function"])

@@ -30,7 +30,8 @@ def _start_calculation() -> Calculation:
     def when_idle(callback: Any) -> None:
         context.ServiceManager.createInstance("com.sun.star.awt.AsyncCallback").addCallback(callback, None)
 
-    return Calculation(_FUNCTIONS, Child(_SETTINGS["python"], office_folder), when_idle)
+    child = Child(_SETTINGS["python"], office_folder, variables=_SETTINGS.get("environment"))
+    return Calculation(_FUNCTIONS, child, when_idle)
 
 
 class AddIn(unohelper.Base, _XFunctions, XAddIn, XServiceName):  # type: ignore[misc]

@@ -116,12 +116,18 @@ class Calculation:
             with contextlib.suppress(FormulaError):
                 self._child.ask({"function": name, "failure": message})
 
+    def _shown(self, message: str) -> str:
+        """In the user's language, unless the engine, which has the catalogues, cannot be reached."""
+        with contextlib.suppress(FormulaError):
+            message = self._child.ask({"translate": message}).get("text", message)
+        return f"#RD! {message}"
+
     def _failure(self, name: str, message: str) -> Rows:
         error = _error("#VALUE!")
-        return [[error, f"#RD! {message}"]] if self._functions[name]["gives_table"] else [[error]]
+        return [[error, self._shown(message)]] if self._functions[name]["gives_table"] else [[error]]
 
     def _failed(self, name: str, message: str) -> Rows:
         if name in ("RD_ERRORS", "RD_VERSION"):  # where a user looks for the cause, perhaps in one cell
-            return [[f"#RD! {message}"]]
+            return [[self._shown(message)]]
         self._record(name, message)
         return self._failure(name, message)

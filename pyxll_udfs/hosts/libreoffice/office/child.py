@@ -45,7 +45,14 @@ def _read_replies(source: IO[bytes], replies: queue.SimpleQueue[bytes]) -> None:
 
 
 class Child:
-    def __init__(self, python: str, office_folder: str, start_seconds: float = _START_SECONDS) -> None:
+    def __init__(
+        self,
+        python: str,
+        office_folder: str,
+        start_seconds: float = _START_SECONDS,
+        variables: dict[str, str] | None = None,
+    ) -> None:
+        self._variables = variables or {}
         self._python, self._office_folder, self._start_seconds = python, office_folder, start_seconds
         self._process: subprocess.Popen[bytes] | None = None
         self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -97,7 +104,7 @@ class Child:
                     stdout=subprocess.PIPE,
                     stderr=log,
                     cwd=Path(self._python).parent,
-                    env=_environment(self._office_folder),
+                    env={**_environment(self._office_folder), **self._variables},
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
             except OSError as error:

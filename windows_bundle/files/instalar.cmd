@@ -1,0 +1,12 @@
+@echo off
+rem Doble clic: lo mismo que setup.cmd, con los mensajes y las formulas en castellano.
+setlocal
+set RATEDESK_LANG=es
+if not exist "%~dp0python\python.exe" goto zipped
+"%~dp0setup.cmd"
+
+:zipped
+echo Primero extraiga todo el zip: haga clic derecho sobre el archivo y elija Extraer todo.
+echo Luego abra instalar.cmd en la carpeta nueva.
+pause
+exit /b 1
