@@ -25,7 +25,7 @@ def may_be_slow(function: WorksheetFunction) -> bool:
 
 def argument_help(function: WorksheetFunction) -> dict[str, str]:
     """Each argument's help, under a name that Python accepts: `yield` becomes `yield_`."""
-    optional = translate("Optional.") + " "
+    optional = translate("Optional. ")
     return {
         parameter.name + "_" * keyword.iskeyword(parameter.name): optional * parameter.optional
         + translate(parameter.help)
