@@ -27,9 +27,10 @@ class InfeasibleError(RateDeskError):
     """No portfolio meets the constraints."""
 
 
-def unknown_name(kind: str, given: str, valid: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest valid one as a hint."""
+def unknown_name(kind: str, given: str, valid: Iterable[str], aliases: Iterable[str] = ()) -> InputError:
+    """The error for a misspelt name, with the nearest valid one as a hint. An alias must be very near."""
     names = list(valid)
-    nearest = get_close_matches(given.lower(), names, n=1, cutoff=0.5)
+    near_aliases = get_close_matches(given.lower(), list(aliases), cutoff=0.75)
+    nearest = get_close_matches(given.lower(), names + near_aliases, n=1, cutoff=0.5)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     return InputError(f"unknown {kind} '{given}'.{hint} Choose from: {', '.join(names)}")

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pyxll_udfs.catalogue import ResultOf, WorksheetFunction, find, functions
 from pyxll_udfs.cells.options import Option
+from pyxll_udfs.cells.spanish import OPTION_SPELLINGS, VALUE_SPELLINGS, Spellings
 from pyxll_udfs.cells.values import Cell, as_text
 from workbook.samples.examples import example_arguments
 
@@ -23,6 +24,11 @@ dates and options that the functions read, and `=RD_HELP("name")` shows an entry
 Each example runs from the repository's folder. In a sheet, give a range where it gives a file or a list, and
 nothing where it gives `-`. This page is written by `python -m workbook.reference docs/functions.md`.
 """
+_SPANISH = """\
+## Spanish spellings
+
+These work in either language, with or without accents: `ventana=500; método=histórico`. A value may have
+spaces for its underscores, as may an option's name in a two-column range."""
 
 
 def _escaped(text: str) -> str:
@@ -93,6 +99,10 @@ def _shared_options() -> list[Option]:
     return [commonest[name] for name in sorted(commonest)]
 
 
+def _in_spanish(spellings: Spellings) -> str:
+    return "; ".join(f"`{name}` {', '.join(spanish)}" for name, spanish in spellings.items())
+
+
 def reference() -> str:
     shared = _shared_options()
     families = [(name, list(each)) for name, each in groupby(functions().values(), key=lambda f: f.family)]
@@ -101,6 +111,8 @@ def reference() -> str:
     for name, members in families:
         blocks += [f"## {name}", *(block for each in members for block in _entry(each, set(shared)))]
     blocks += ["## Shared options", _table(("Option", "Meaning"), ((f"`{o.name}=`", o.help) for o in shared))]
+    blocks += [_SPANISH, f"**Options.** {_in_spanish(OPTION_SPELLINGS)}."]
+    blocks += [f"**Models and values.** {_in_spanish(VALUE_SPELLINGS)}."]
     return "\n\n".join(blocks) + "\n"
 
 

@@ -38,7 +38,13 @@ CALENDARS = NameTable(
         "colombia-market": Calendar("CO", closes_at_year_end=True),  # the days on which IBR is fixed
         "new-york": Calendar("US", ("government",), federal_reserve=True),
     },
-    {"CO": "colombia", "CL": "chile", "none": "weekends"},
+    {
+        "CO": "colombia",
+        "CL": "chile",
+        **dict.fromkeys(("none", "ninguno", "fines_de_semana"), "weekends"),
+        "colombia_mercado": "colombia-market",
+        "nueva_york": "new-york",
+    },
 )
 
 

@@ -59,6 +59,7 @@ _ALIASES = {
     "NDV": "daily",
     "NADV": "daily",
     "continua": "continuous",
+    "continuo": "continuous",
     "IBR": "simple360",
     **dict.fromkeys(("30 days", "30 días", "30 dias", "30d", "base 30"), "30-day"),
     # "Nominal anual trimestre anticipado" is written NTA, NATA or just TA.

@@ -12,6 +12,7 @@ from engine.errors import InputError, ShortHistoryError, unknown_name
 from pyxll_udfs.cells.dates import evident_order, looks_like_date, read_date
 from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.numbers import evident_mark, looks_like_number, read_numbers
+from pyxll_udfs.cells.spanish import VALUE_SPELLINGS, name_meant, spellings_of
 from pyxll_udfs.cells.tenors import tenor_years
 from pyxll_udfs.cells.values import (
     NEEDS_HISTORY,
@@ -181,16 +182,18 @@ class Arg:
         cell = self.cell()
         return self._default(default, "a name") if cell is None else as_text(cell)
 
+    def among(self, names: Iterable[str]) -> str | None:
+        """Which of the names was given, if any: however capitalised or punctuated, or in Spanish."""
+        cell = self.cell()
+        return None if cell is None else name_meant(as_text(cell), names, VALUE_SPELLINGS)
+
     def choice(self, valid: Iterable[str], default: str | None = None, *, kind: str = "value") -> str:
-        """One of the valid names, however it is capitalised or punctuated."""
         names = list(valid)
         if (cell := self.cell()) is None:
             return self._default(default, f"one of {', '.join(names)}")
-        key = label_key(as_text(cell))
-        for name in names:
-            if label_key(name) == key:
-                return name
-        raise self.error(str(unknown_name(kind, as_text(cell), names)))
+        if (name := self.among(names)) is not None:
+            return name
+        raise self.error(str(unknown_name(kind, as_text(cell), names, spellings_of(names, VALUE_SPELLINGS))))
 
     def pick(self, table: Mapping[str, T], default: str | None = None, *, kind: str = "value") -> T:
         return table[self.choice(table, default, kind=kind)]

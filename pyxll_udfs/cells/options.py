@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from engine.errors import InputError, unknown_name
 from pyxll_udfs.cells.arguments import DEFAULT_LOCALE, Arg, Locale
 from pyxll_udfs.cells.labels import label_key
+from pyxll_udfs.cells.spanish import OPTION_SPELLINGS, name_meant, spellings_of
 from pyxll_udfs.cells.values import Cell, CellError, as_text, describe, filled_positions, is_blank, tidy
 from pyxll_udfs.language import LANGUAGES, language_named
 
 # A comma or a space also separates, but only before the next `name=`: values may hold both.
-_SEPARATOR = re.compile(r"[;\n]|(?<![=\s])[,\s]\s*(?=[A-Za-z_]\w*\s*=)")
+_SEPARATOR = re.compile(r"[;\n]|(?<![=\s])[,\s]\s*(?=[^\W\d]\w*\s*=)")
 _HEADERS = {("option", "value"), ("name", "value"), ("opcion", "valor"), ("nombre", "valor")}
 _MORE_OPTIONS = ("moreoptions", "masopciones")
 """The name of a row whose value is itself text such as `name=value; name=value`."""
@@ -103,7 +104,7 @@ def language_in(options: Arg) -> str | None:
     """The language that the options ask for. It is found even beside a bad option, whose error needs it."""
     with suppress(InputError):
         for name, value in _pairs(options):
-            if label_key(name) in ("lang", "idioma") and not is_blank(value):
+            if name_meant(name, ["lang"], OPTION_SPELLINGS) and not is_blank(value):
                 return language_named(as_text(value))
     return None
 
@@ -111,12 +112,12 @@ def language_in(options: Arg) -> str | None:
 def read_options(options: Arg, declared: Mapping[str, Option]) -> Options:
     if not options.given:
         return Options(declared, {}, options.locale)
-    names = {label_key(name): name for name in declared}
     values: dict[str, Cell] = {}
     for typed, value in _pairs(options):
-        name = names.get(label_key(typed))
+        name = typed if typed in declared else name_meant(typed, declared, OPTION_SPELLINGS)
         if name is None:
-            raise options.error(str(unknown_name("option", typed, declared)))
+            in_spanish = spellings_of(declared, OPTION_SPELLINGS)
+            raise options.error(str(unknown_name("option", typed, declared, in_spanish)))
         if not is_blank(value) and values.setdefault(name, value) != value:
             raise options.error(f"{name} is given twice, as {describe(values[name])} and {describe(value)}")
     given = Options(declared, values, options.locale)

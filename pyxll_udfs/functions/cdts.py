@@ -18,7 +18,6 @@ from engine.instruments.discounting import (
 )
 from pyxll_udfs.catalogue import Parameter, ResultOf, number_function, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows, each, fit_table, table
 from pyxll_udfs.inputs.bonds.from_arguments import DISTRESSED
@@ -62,7 +61,7 @@ def _after_tax(deposit: Deposit, flows: CdtFlows, options: Options) -> AfterTax:
         raise options["withholding"].error(
             f"found {withholding:.0%}. Give a share of the interest, such as 4%"
         )
-    interest_only = label_key(tax.text("")) in ("interest", "intereses")
+    interest_only = tax.among(["interest"]) is not None
     try:
         on_all = not interest_only and tax.flag()
     except InputError:

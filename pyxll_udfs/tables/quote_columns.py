@@ -30,7 +30,9 @@ def choose_quote(columns: Sequence[Column], options: Options) -> Column | None:
     candidates = [column for column in columns if not is_aside(column)]
     if not candidates:
         return None
-    asked = options["quote"].text().lower() if "quote" in options else ""
+    asked = ""
+    if "quote" in options:
+        asked = options["quote"].among(("price", "dirty_price")) or options["quote"].text().lower()
     wanted = (
         ("dirty_price" if "dirty" in asked else "price",) if "price" in asked or "quoted" in asked else ()
     )

@@ -90,7 +90,7 @@ def columns_of_bonds(
     if has_rows(argument):
         bonds = _given(history, argument, options)
     else:
-        by_tenor = "quote" in options and label_key(options["quote"].text()) in ("zero", "par", "discount")
+        by_tenor = "quote" in options and options["quote"].among(("zero", "par", "discount"))
         bonds = None if by_tenor else _told(history, options)
     if bonds is None:
         return None

@@ -211,7 +211,7 @@ def _quote_role(records: Records, options: Options) -> str:
 def _has_coupons(records: Records, options: Options) -> bool:
     if "coupon" in records:
         return True
-    if options["quote"].text("").lower() in TENOR_QUOTES:
+    if options["quote"].among(TENOR_QUOTES):
         return False
     if any(read_tickers(records)):
         return True

@@ -169,7 +169,7 @@ def with_quote_column(records: Records, options: Options, *, needed: bool) -> Re
         chosen = pick_column(
             [*(records[role] for role in present), *numeric], options["column"], records.source.name
         )
-        role = options["quote"].text() if options["quote"].text("") in BOND_QUOTES else _role_for(chosen)
+        role = options["quote"].among(BOND_QUOTES) or _role_for(chosen)
         if (
             "price" in role
             and "rate" in present

@@ -14,7 +14,6 @@ from engine.portfolio.limits import WeightLimits
 from engine.portfolio.mandate import Mandate
 from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import OMITTED, Arg
-from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.inputs.bonds.quote_history import Quotes
 from pyxll_udfs.inputs.bonds.row_terms import read_terms
@@ -180,7 +179,7 @@ def _benchmark(records: Records, column: Column, data: Quotes, options: Options)
 def _read_mandate(options: Options, benchmark: Floats | Literal["equal"] | None) -> Mandate:
     mandate = Mandate(benchmark=benchmark, cost=read_cost(options["cost_bp"]))
     if "duration" in options:
-        named = _NAMED_DURATIONS.get(label_key(options["duration"].text()))
+        named = _NAMED_DURATIONS.get(options["duration"].among(_NAMED_DURATIONS) or "")
         mandate = replace(mandate, duration=named or _read_years(options["duration"]))
     if "max_turnover" in options:
         if (most := options["max_turnover"].rate()) < 0:

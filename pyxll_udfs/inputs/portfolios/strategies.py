@@ -6,7 +6,6 @@ from engine.forecast.outlook import BIASES, COVARIANCES, OutlookSettings
 from engine.portfolio.immunization import MATCHES, Immunization
 from engine.portfolio.moments import EXPOSURES
 from pyxll_udfs.cells.arguments import Arg
-from pyxll_udfs.cells.labels import label_key
 from pyxll_udfs.cells.options import Option, Options
 from pyxll_udfs.inputs.macro import DEMEAN
 
@@ -52,7 +51,7 @@ def read_outlook(options: Options) -> OutlookSettings:
 
 
 def is_auto(target: Arg) -> bool:
-    return label_key(target.text("")) == "auto"
+    return target.among([AUTO]) is not None
 
 
 def read_adjusted(options: Options) -> bool:

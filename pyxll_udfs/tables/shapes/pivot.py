@@ -55,7 +55,7 @@ def quoted_numbers(column: Column, options: Options) -> Numbers:
     if "missing" in options:
         values = np.where(values == options["missing"].number(), np.nan, values)
     if exact.any() and not (exact | np.isnan(values)).all():
-        unit = options["units"] if "units" in options and options["units"].text() != "none" else OMITTED
+        unit = options["units"] if "units" in options and not options["units"].among(["none"]) else OMITTED
         return Numbers(
             np.where(np.isnan(values), np.nan, read_rates([column], unit)[0][:, 0]), ~np.isnan(values)
         )
