@@ -6,7 +6,7 @@ from pyxll_udfs.cells.results import Rows
 from pyxll_udfs.cells.values import FAILURE_PREFIX, NEEDS_HISTORY, CellError
 from pyxll_udfs.language import translate
 
-PROSE_LABELS = frozenset({"warning", "reason", "note", "status", "source", "help", "message"})
+PROSE_LABELS = frozenset({"warning", "reason", "note", "status", "source", "centre", "message"})
 """Columns, or a fit's rows. A single word in one, such as the status ok, is a label and stays."""
 
 
@@ -14,6 +14,9 @@ def _prose(rows: Rows, has_header: bool) -> Iterator[tuple[int, int, str]]:
     header = rows[0] if has_header else []
     if header[:1] == [NEEDS_HISTORY]:
         yield 0, 1, str(header[1])
+        return
+    if len(header) == 3 and header[::2] == ["name", "help"]:  # RD_HELP: all but the names is for reading
+        yield from ((i, j, str(rows[i][j])) for i in range(1, len(rows)) for j in (1, 2))
         return
     columns = {j for j, label in enumerate(header) if label in PROSE_LABELS}
     is_fit = header[:2] == ["name", "value"]

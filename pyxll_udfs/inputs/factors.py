@@ -197,10 +197,16 @@ def _with_macro(factors: Factors, macro: Arg, options: Options) -> Factors:
         return joined
     gaps = ~complete_rows(joined.states[curves].T)
     series = " or ".join(f"'{name}'" for name, gap in zip(joined.names, gaps, strict=True) if gap)
-    found = f"{series} has no value on {lacking.sum():,} of the {curves.sum():,} days with a curve"
+    count, days = lacking.sum(), curves.sum()
     if steps_up_to(joined.states)[-1] < MIN_STEPS <= steps_up_to(factors.values)[-1]:
-        raise macro.error(f"{found}. Fill in those dates or leave the series out; none is carried forward")
-    warning = f"macro: {found}, last on {factors.keys[lacking][-1]}. Those days are left out"
+        raise InputError(
+            f"macro: {series} has no value on {count:,} of the {days:,} days with a curve. "
+            "Fill in those dates or leave the series out; none is carried forward"
+        )
+    warning = (
+        f"macro: {series} has no value on {count:,} of the {days:,} days with a curve, "
+        f"last on {factors.keys[lacking][-1]}. Those days are left out"
+    )
     return replace(
         joined, missing=factors.missing + int(lacking.sum()), warnings=(*factors.warnings, warning)
     )

@@ -10,10 +10,12 @@ import pytest
 from engine.errors import InputError
 from pyxll_udfs.catalogue import find, functions
 from pyxll_udfs.cells.cache import clear_cache
+from pyxll_udfs.cells.prose import prose_in
 from pyxll_udfs.cells.values import CellError
 from tests.support import ROOT
 from workbook.samples.examples import example_arguments
 
+MOST_WORDS_IN_A_LABEL = 4
 every_function = pytest.mark.parametrize("function", functions().values(), ids=list(functions()))
 
 
@@ -30,6 +32,9 @@ def test_the_example_gives_a_rectangle_of_plain_values_and_the_same_again(functi
     assert all(isinstance(cell, str) for cell in rows[0]) == (
         function.gives_table or function.family == "Help"
     )
+    untranslated = {cell for cell in cells if isinstance(cell, str) and not cell.startswith("RD_")}
+    untranslated -= set(prose_in(rows, has_header=function.gives_table))
+    assert [text for text in untranslated if len(text.split()) > MOST_WORDS_IN_A_LABEL] == []
     clear_cache()
     assert function.evaluate(*arguments) == rows
 
