@@ -55,6 +55,8 @@ class Result:
 
 
 def _to_cell(value: Any) -> Cell:
+    if type(value) is float:  # most cells, and slow to write as text
+        return None if value != value else value
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[D]")
     value = value.item() if isinstance(value, np.generic) else value

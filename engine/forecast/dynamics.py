@@ -61,9 +61,17 @@ class Dynamics:
     @property
     def unstable(self) -> Bools:
         """Whether a modulus exceeds 1 by over 1e-7. A huge power tells, quicker than the eigenvalues do."""
+        power, size = self.transition, self.transition.shape[-1]
+        if not (power * (1 - np.eye(size))).any():  # each series follows only itself
+            return np.asarray((np.abs(power) >= 1e30 ** (2.0**-30)).any(axis=(1, 2)))
+        unstable, undecided = np.zeros(len(power), dtype=bool), np.arange(len(power))
         with np.errstate(all="ignore"):
-            power = np.linalg.matrix_power(self.transition, 2**30)
-        return np.asarray(~(np.abs(power) < 1e30).all(axis=(1, 2)))
+            for _ in range(5):  # to the power 2**30; one whose norm falls under 1 can only shrink further
+                power = np.linalg.matrix_power(power, 2**6)
+                large = ~(np.einsum("oij,oij->o", power, power) < 1)
+                power, undecided = power[large], undecided[large]
+        unstable[undecided] = ~(np.abs(power) < 1e30).all(axis=(1, 2))
+        return unstable
 
     def forecast(self, horizon: int) -> Floats:
         """The expected factors `horizon` observations after each origin."""

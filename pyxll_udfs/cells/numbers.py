@@ -21,6 +21,7 @@ _NUMBER = re.compile(
 )
 _PUNCTUATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:[.,' ][0-9]{3})+")
+_ORDINARY = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
 _PLAIN = b"0123456789.,-\n"
 _LONGEST = 80
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -86,7 +87,7 @@ def _spelling(text: str, large: bool) -> _Spelling | None:
 
 def looks_like_number(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return _spelling(cell, large=True) is not None
+        return bool(_ORDINARY.fullmatch(cell)) or _spelling(cell, large=True) is not None
     return isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.curves.models.nelson_siegel import nelson_siegel_loadings
 from engine.forecast.record import score_curve_forecasts
-from engine.shortrate.forecasting.record import score_rate_forecasts
 from engine.shortrate.forecasting.simulation import MAX_HORIZON
 from pyxll_udfs.catalogue import Parameter, table_function
 from pyxll_udfs.cells.arguments import OMITTED, Arg
@@ -14,7 +13,7 @@ from pyxll_udfs.cells.options import NO_OPTIONS, Option, Options
 from pyxll_udfs.cells.results import Rows
 from pyxll_udfs.cells.results import table as result_table
 from pyxll_udfs.inputs.factors import TELLING_MATURITIES, holds_factors, read_factors
-from pyxll_udfs.inputs.rate_models import MODEL_OPTIONS, read_candidates
+from pyxll_udfs.inputs.rate_models import MODEL_OPTIONS, score_models
 from pyxll_udfs.inputs.series import read_series
 
 _LABELS = ("model", "rmse", "no_change_rmse", "coverage", "interval_score", "forecasts")
@@ -53,7 +52,7 @@ def rd_forecast_score(
         if "maturities" in options:
             raise options["maturities"].error("the table is one series, not factors. Leave this option out")
         history = read_series(table, options)
-        scores = score_rate_forecasts(read_candidates(history, options), steps, confidence)
+        scores = score_models(history, options, steps, confidence)
         count, missing, warnings = len(history.values), history.missing, []
     if count < _FEW_SEPARATE * steps:
         warnings.append(f"the history spans only {count // steps} horizons, so this record is rough")

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from engine.arrays import Floats
+from engine.scores import Score
 from engine.shortrate.estimation.estimator import Estimator
 from engine.shortrate.estimation.fit import VolatilityFit
 from engine.shortrate.estimation.sample import (
@@ -15,6 +16,7 @@ from engine.shortrate.estimation.sample import (
 from engine.shortrate.forecasting.auto import AUTO, SIMPLE_MODELS, Candidates, check_length
 from engine.shortrate.forecasting.filtered import BANDS
 from engine.shortrate.forecasting.rate_models import FittedModel, RateModel
+from engine.shortrate.forecasting.record import score_rate_forecasts
 from engine.shortrate.forecasting.simulation import DEFAULT_SIMULATION, Simulation
 from engine.shortrate.variance.distributions import DISTRIBUTIONS
 from engine.shortrate.variance.models import DEFAULT_MODEL, MODELS
@@ -61,6 +63,7 @@ SIMULATION_OPTIONS = (
     Option("paths", f"Simulated paths. Default {DEFAULT_SIMULATION.paths}."),
     Option("seed", f"The same seed gives the same paths. Default {DEFAULT_SIMULATION.seed}."),
 )
+_Settings = tuple[int, str, bool, float, str]
 
 
 @memoised
@@ -69,7 +72,7 @@ def _estimator(values: Floats, lags: int, start: str, is_returns: bool, shift: f
     return Estimator(prepare_sample(values, lags=lags, start=start, is_returns=is_returns, shift=shift), dist)
 
 
-def _settings(options: Options, is_returns: bool) -> tuple[int, str, bool, float, str]:
+def _settings(options: Options, is_returns: bool) -> _Settings:
     return (
         options["lags"].integer(DEFAULT_LAGS, low=0, high=MAX_LAGS),
         options["start"].choice(STARTS, "backcast"),
@@ -84,13 +87,23 @@ def fit_model(values: Floats, model: Arg, options: Options, *, is_returns: bool 
     return _estimator(values, *_settings(options, is_returns)).fit(name)
 
 
+def _candidates(values: Floats, periods: float, settings: _Settings) -> Candidates:
+    return Candidates(values, periods, lambda count: _estimator(values[:count], *settings).fit(DEFAULT_MODEL))
+
+
+@memoised
+def _scores(
+    values: Floats, periods: float, settings: _Settings, steps: int, confidence: float
+) -> list[Score]:
+    return score_rate_forecasts(_candidates(values, periods, settings), steps, confidence)
+
+
+def score_models(history: Series, options: Options, steps: int, confidence: float) -> list[Score]:
+    return _scores(history.values, history.periods, _settings(options, is_returns=False), steps, confidence)
+
+
 def read_candidates(history: Series, options: Options) -> Candidates:
-    settings = _settings(options, is_returns=False)
-    return Candidates(
-        history.values,
-        history.periods,
-        lambda count: _estimator(history.values[:count], *settings).fit(DEFAULT_MODEL),
-    )
+    return _candidates(history.values, history.periods, _settings(options, is_returns=False))
 
 
 def read_forecaster(

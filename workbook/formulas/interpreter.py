@@ -101,6 +101,8 @@ class Interpreter:
     ) -> Scalar | Array:
         left, right = self.operand(node.left), self.operand(node.right)
         date1904 = self.context.book.date1904
+        if isinstance(left, list) and not isinstance(right, list):
+            return _on_each(lambda item: apply(node.symbol, date1904, item, right), left)
         if isinstance(left, list) or isinstance(right, list):
             return elementwise(partial(apply, node.symbol, date1904), (left, right))
         return apply(node.symbol, date1904, left, right)
@@ -190,6 +192,13 @@ class Interpreter:
             here = Area(self.sheet, *self.place, *self.place)
             table = next((table for table in tables.values() if table.area.overlap(here)), None)
         return table.select(node.selector, self.place[0]) if table else BAD_REFERENCE
+
+
+def _on_each(operation: Callable[[Scalar], Scalar], array: Array) -> Array:
+    """A table's room to grow is mostly blank rows, which all give the same."""
+    blank: list[Scalar] = [None] * len(array[0])
+    of_blank = [operation(None)] * len(blank) if blank in array else blank
+    return [of_blank.copy() if row == blank else list(map(operation, row)) for row in array]
 
 
 def _moved(edge: tuple[int, bool], distance: int, size: int) -> int:

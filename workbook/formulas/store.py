@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from itertools import repeat
 from operator import itemgetter
 
 from pyxll_udfs.cells.values import CellError
@@ -172,7 +173,8 @@ class Store:
         self.require(area)
         values, columns = self.values[area.sheet], area.columns
         if area.height * area.width > 2 * len(values):  # room for a table to grow, mostly blank
-            cells: Array = [[None] * area.width for _ in area.rows]
+            blank: list[Scalar] = [None] * area.width
+            cells = list(map(list.copy, repeat(blank, area.height)))
             _, top, left, bottom, right = area
             for (row, column), value in values.items():
                 if top <= row <= bottom and left <= column <= right:

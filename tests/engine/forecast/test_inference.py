@@ -93,3 +93,9 @@ def test_instability_is_what_the_eigenvalues_say():
     matrices *= (moduli / np.abs(np.linalg.eigvals(matrices)).max(axis=1))[:, None, None]
     with_random_walk = np.concatenate([matrices, [np.eye(5)]])
     assert Dynamics(None, None, with_random_walk, None).unstable.tolist() == [*(moduli > 1), False]
+
+
+def test_separate_autoregressions_are_unstable_if_any_one_is():
+    slopes = np.array([[1, 1], [0.5, 1 + 1e-6], [-1 - 1e-6, 0], [1 - 1e-6, -1], [1 + 1e-9, 0]])
+    found = Dynamics(None, None, slopes[:, :, None] * np.eye(2), None).unstable
+    assert found.tolist() == [False, True, True, False, False]
