@@ -9,7 +9,7 @@ from tests.loopback import keep_to_loopback
 
 keep_to_loopback()
 os.environ.pop("RATEDESK_LANG", None)
-pytest_plugins = ["tests.language.watch"]
+pytest_plugins = ["tests.language.watch", "tests.thrift"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("seeded")

@@ -55,6 +55,7 @@ def _git_url(folder):
     return f"git+{clone.as_uri()}"
 
 
+@pytest.mark.end_to_end
 @pytest.mark.parametrize("source", [_wheel, _git_url])
 def test_the_demo_runs_from_an_installed_copy(source, tmp_path):
     environment, desk = tmp_path / "environment", tmp_path / "mesa de dinero ñ"

@@ -121,6 +121,7 @@ def test_example_gives_what_the_engine_gives(calc, name):
     assert not differences(found, [[*row, ""] for row in [*expected, [""] * len(expected[0])]])
 
 
+@pytest.mark.end_to_end
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_shipped_template_recalculates_to_the_values_of_one_built_here(calc, name):
     """Every cached result is spoilt first, so that only a true calculation can bring it back.
