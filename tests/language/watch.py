@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from engine.errors import RateDeskError
-from pyxll_udfs.catalogue import WorksheetFunction
+from pyxll_udfs.catalogue import WorksheetFunction, latest_failures
 from pyxll_udfs.cells.prose import prose_in
 from pyxll_udfs.language import speaking, translate
 from tests.language.leftovers import english_in
@@ -21,6 +21,7 @@ _MOST_ROWS = 60
 def _messages_are_translated(request):
     """A test whose own data are English words, which rightly stay, is marked english_data."""
     met, results, run = set(), [], WorksheetFunction.run
+    latest_failures.clear()  # or RD_ERRORS would show an earlier test's messages
 
     def note_error(error, *arguments):
         ValueError.__init__(error, *arguments)
