@@ -11,7 +11,7 @@ from tests.support import ROOT, SAMPLES
 from tests.workbook.commands import ratedesk
 from workbook.reference import reference
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "LEEME.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NEEDS_A_HOST = ("install", "doctor")  # their own tests run them
 
 

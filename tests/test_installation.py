@@ -14,6 +14,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import launch
+from tests.language.leftovers import english_in
 from tests.support import ROOT
 
 PACKAGES = ("engine", "pyxll_udfs", "ratedesk", "workbook")
@@ -57,7 +58,7 @@ def _git_url(folder):
 
 @pytest.mark.end_to_end
 @pytest.mark.parametrize("source", [_wheel, _git_url])
-def test_the_demo_runs_from_an_installed_copy(source, tmp_path):
+def test_the_spanish_demo_runs_from_an_installed_copy(source, tmp_path):
     environment, desk = tmp_path / "environment", tmp_path / "mesa de dinero ñ"
     desk.mkdir()
     venv.create(environment, symlinks=os.name != "nt")
@@ -78,7 +79,9 @@ def test_the_demo_runs_from_an_installed_copy(source, tmp_path):
         cwd=desk,
     )
     assert _run(python, "-c", "import workbook; print(workbook.__file__)", cwd=desk).startswith(site)
-    assert "10-year zero rate" in _run(scripts / "ratedesk", "demo", cwd=desk)
+    shown = _run(scripts / "ratedesk", "demo", "--lang", "es", cwd=desk)
+    assert "10 años" in shown
+    assert not english_in(shown)
     assert (desk / "demo" / "desk.xlsx").is_file()
 
 

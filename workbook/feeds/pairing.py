@@ -11,6 +11,7 @@ from pyxll_udfs.inputs.bonds.told_terms import records_of_names, terms_in_column
 from pyxll_udfs.inputs.factors import has_factor_columns
 from pyxll_udfs.tables.histories import History
 from pyxll_udfs.tables.roles import role_of
+from workbook.feeds.credits import credits_a_sample, worded_for
 from workbook.feeds.data import Data, Field, Value
 from workbook.feeds.formats import Formats
 from workbook.feeds.present import read_present
@@ -67,6 +68,11 @@ def _told(history: History, target: Target, options: Options) -> list[Record]:
     ]
 
 
+def _worded_source(book: Book, source: str) -> str:
+    """As RD_BONDS gives it: a single word is a label, and stays."""
+    return worded_for(book, source) if " " in source else source
+
+
 def _keys(headers: Collection[str]) -> set[str]:
     return {key(header) for header in headers for key in (label_key, header_key)}
 
@@ -84,7 +90,7 @@ def paired_terms(book: Book, target: Target, quoted: Quoted, options: Options) -
     ]
     rows = [row for row in rows if any(value is not None for value in row.values())]
     credit = target.sheet.values.get(((target.header_row or 0) - 2, target.body.left))
-    is_sample = as_text(credit).startswith("Sample: ")
+    is_sample = credits_a_sample(book, as_text(credit))
     samples = {row[0] for row in read_sample("chile_real_bonds.csv")} if is_sample else set()
     if any(not row.get("source") and row["name"] not in samples for row in rows):
         return None
@@ -99,7 +105,9 @@ def paired_terms(book: Book, target: Target, quoted: Quoted, options: Options) -
     # A bond that the user took out of the table stays out.
     taken = {*map(key, kept)} | (before if kept and not is_sample else set())
     added = [
-        row for row in _told(quoted.history, target, options) if key(row) in after and key(row) not in taken
+        row | {"source": _worded_source(book, as_text(row["source"]))}
+        for row in _told(quoted.history, target, options)
+        if key(row) in after and key(row) not in taken
     ]
     if not added and len(kept) == len(rows):
         return None

@@ -5,6 +5,7 @@ from datetime import date
 
 from engine.errors import InputError
 from pyxll_udfs.cells.dates import to_serial
+from workbook.feeds.credits import file_credit, is_credit
 from workbook.feeds.data import Field, Value
 from workbook.feeds.formats import Formats, widen
 from workbook.feeds.formula_cells import FormulaCells
@@ -19,7 +20,6 @@ from workbook.xlsx.values import Scalar
 
 _DATE_WIDTH, _WIDEST = 11, 60
 _LONGEST_TEXT = 32_767
-_CREDIT = re.compile(r"Sample: |An invented |Loaded from ")
 _WHOLE = re.compile(r"[1-9]\d{0,8}")
 
 
@@ -70,8 +70,8 @@ class Writer:
         """A template's line about its sample would be false above other data."""
         place = (self._target.header_row or 0) - 2, self._target.body.left
         old = self._sheet.values.get(place)
-        if self._target.named and isinstance(old, str) and _CREDIT.match(old):
-            self._sheet.set_value(place, f"Loaded from {file_name}.", computed=False)
+        if self._target.named and isinstance(old, str) and is_credit(self._book, old):
+            self._sheet.set_value(place, file_credit(self._book, file_name), computed=False)
 
     def values(self, layout: Layout, rows: Rows) -> None:
         top, append = self._target.body.top, layout.append

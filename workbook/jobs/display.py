@@ -23,7 +23,8 @@ _KEPT = {
     "hidden_cells": "hidden rows or columns on",
     "objects": "embedded files on",
 }
-_ASKED_OPTION = re.compile(r"(?<=Pick one with )column=|\b(?:currency|where)=")
+# A formula's failure comes in its workbook's language.
+_ASKED_OPTION = re.compile(r"(?:(?<=Pick one with )|(?<=Elija una con ))column=|\b(?:currency|where)=")
 
 
 class Display:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import date
 
 from engine.errors import RateDeskError
+from pyxll_udfs.language import ENGLISH, speaking
 from workbook.jobs.guard import claimed, content_of, replace_book
 from workbook.jobs.markers import markers
 from workbook.jobs.task import Problem, Result, Task
@@ -15,7 +16,8 @@ def run_task(task: Task, today: date, on_stage: Callable[[str], None]) -> Result
     """Every failure goes into the result, so that other books carry on."""
     result = Result(task)
     try:
-        _run(result, today, on_stage)
+        with speaking(ENGLISH):  # as a worker would. Messages are translated where they are shown
+            _run(result, today, on_stage)
     except RateDeskError as error:
         result.failures.append(Problem(str(error).removeprefix(f"{task.book}: ")))
     except OSError as error:

@@ -163,3 +163,10 @@ def test_without_pyxll(monkeypatch, windows, advice):
     monkeypatch.setattr(interpreter, "WINDOWS", windows)
     refused = ratedesk("install", "pyxll")
     assert (refused.status, advice in refused.err) == (1, True)
+
+
+def test_the_language_stays_until_another_is_asked_for(cfg):
+    write(cfg, OURS)
+    for asked, kept in ((["--lang", "es"], "es"), ([], "es"), (["--lang", "en"], "en")):
+        assert ratedesk("install", "pyxll", *asked).status == 0
+        assert read(cfg)["ENVIRONMENT"] == {"ratedesk_lang": kept}

@@ -137,3 +137,11 @@ def test_32_bit_excel_is_sent_to_xlwings(xll, monkeypatch):
     monkeypatch.setattr(excel_pc, "inspect", lambda: excel_pc.ExcelPc(True, 32))
     assert "install xlwings" in ratedesk("install", "xloil").err
     assert not xll.exists()
+
+
+def test_the_language_stays_until_another_is_asked_for(ini):
+    assert "Reinicie Excel" in ratedesk("install", "xloil", "--lang", "es").out
+    ratedesk("install", "xloil")
+    assert _variables(ini)["RATEDESK_LANG"] == "es"
+    ratedesk("install", "xloil", "--lang", "en")
+    assert _variables(ini)["RATEDESK_LANG"] == "en"
