@@ -16,6 +16,7 @@ KEEP, WORDS = "keep", "words"
 """In a translation, {name:keep} copies the value, and {noun:words} translates even its single words."""
 _WORD = re.compile(r"[^\W\d_]+")
 _QUOTED = re.compile(r"(?<!\w)'[^'\n]*'(?!\w)")
+_SUBJECT = re.compile(r"^\{(?:path|book|target|folder)(?::keep)?\}: ")
 _FIRST_MARK = 0xF0000  # private-use characters stand for what is already translated
 _MARK = re.compile("[\U000f0000-\U000ffffd]")
 
@@ -84,6 +85,12 @@ class _Entry:
             yield found
             position = found.end()
 
+    def without_subject(self) -> "_Entry | None":
+        """The rest of '{path}: ...', since a report may show the path apart."""
+        english, translation = _SUBJECT.sub("", self.english), _SUBJECT.sub("", self.translation)
+        is_sentence = english != self.english and translation != self.translation and len(self.words) > 2
+        return _Entry(english, translation) if is_sentence else None
+
     def is_evident(self, found: re.Match[str]) -> bool:
         """One word may be the user's own, unless it opens the text or stands by a number."""
         if len(self.words) > 1:
@@ -98,6 +105,7 @@ class _Entry:
 class Phrasebook:
     def __init__(self, pairs: Iterable[tuple[str, str]]) -> None:
         entries = [_Entry(english, translation) for english, translation in pairs]
+        entries += [bare for each in entries if (bare := each.without_subject())]
         self._whole = {
             each.literal: each.translation.format() for each in entries if "\0" not in each.literal
         }

@@ -14,7 +14,7 @@ import xlsxwriter
 import launch
 from pyxll_udfs.catalogue import functions
 from pyxll_udfs.hosts.excel import argument_help, with_signature
-from pyxll_udfs.language import speaking
+from pyxll_udfs.language import speaking, translate
 from tests.language.leftovers import english_in
 from tests.workbook.commands import ratedesk, stored_values
 from tests.workbook.downloads import stand_ins
@@ -49,7 +49,9 @@ def test_help(command):
     shown = ratedesk(*command, "--help", "--lang", "es").out
     assert shown.startswith("Uso: ratedesk")
     assert "--lang" in shown
-    assert not english_in(" ".join(shown.split()).replace("out <path>", "").replace("{out}", "").replace("en|es", ""))
+    assert not english_in(
+        " ".join(shown.split()).replace("out <path>", "").replace("{out}", "").replace("en|es", "")
+    )
     assert not {"[required]", "[default:", "Options:", "Arguments:", "Commands:"} & set(shown.split())
 
 
@@ -75,6 +77,12 @@ def test_an_unknown_language_is_refused():
     assert "unknown language 'fr'" in ratedesk("functions", "--lang", "fr").err
     write_job("lang = 'fr'\n[[book]]\npath = 'book.xlsx'")
     assert "unknown language 'fr'" in ratedesk("refresh", "--job", "job.toml").err
+
+
+def test_a_failure_whose_book_is_named_apart():
+    write_book()
+    Path("book.xlsx").chmod(0o444)
+    assert ratedesk("refresh", "book.xlsx", "--lang", "es").err.startswith("book.xlsx: es de solo lectura")
 
 
 def test_the_lists_of_functions_and_sources():
@@ -133,13 +141,14 @@ def _credited_book(name, credit, language=None, formula=FAILING):
     ("language", "credit", "loaded", "failure"),
     [
         (None, "Sample: TES", "Loaded from the file.csv.", "unknown option"),
-        ("es", "Muestra: TES", "Cargado de the file.csv.", "no se reconoce"),
-        ("es", "Cargado de ayer.csv.", "Cargado de the file.csv.", "no se reconoce"),
+        ("es", "Sample: ", "Cargado de the file.csv.", "no se reconoce"),
+        ("es", "Loaded from ayer.csv.", "Cargado de the file.csv.", "no se reconoce"),
     ],
 )
 @pytest.mark.english_data
 def test_cells_follow_the_workbooks_language_and_not_the_commands(language, credit, loaded, failure):
-    _credited_book("book.xlsx", credit, language)
+    with speaking(language):
+        _credited_book("book.xlsx", translate(credit), language)
     write_download("the file.csv", {2: 6.0})
     for asked in ("en", "es"):
         arguments = ("--data", "Rates=the file.csv", "--keep-going", "--out", f"{asked}.xlsx")
@@ -151,7 +160,7 @@ def test_cells_follow_the_workbooks_language_and_not_the_commands(language, cred
 
 
 def test_a_spanish_workbooks_question_gets_the_hint_on_options():
-    _credited_book("book.xlsx", "", "es", "=RD_RATE_FIT(Rates)")
+    _credited_book("book.xlsx", "", "es", "=RD_VASICEK_FIT(Rates)")
     Path("tasas.csv").write_text("date,a,b\n" + "".join(f"2024-01-{day},5.5,6.5\n" for day in range(15, 20)))
     shown = ratedesk("refresh", "book.xlsx", "--data", "Rates=tasas.csv", "--lang", "es").err
     assert 'agregue --options "Rates=column=..."' in shown
@@ -168,8 +177,10 @@ def test_the_first_job_differs_only_in_its_comments_and_language(market):
 
 def test_a_download_for_spanish_excel():
     series = {stand_ins.UVR: {date(2024, 1, 2): 357.8322, date(2024, 1, 3): 357.8876}}
-    with stand_ins.serving(series) as url:
-        outcome = ratedesk("download", "banrep:uvr", "--url", url, "--csv", "spanish", "--lang", "es")
+    with stand_ins.stand_in(series) as services:
+        outcome = ratedesk(
+            "download", "banrep:uvr", "--url", services.url, "--csv", "spanish", "--lang", "es"
+        )
     assert outcome.out.startswith("\ufeffdate;")
     rows = list(csv.reader(io.StringIO(outcome.out), delimiter=";"))
     assert rows[1:] == [["2024-01-02", "357,8322"], ["2024-01-03", "357,8876"]]

@@ -67,7 +67,7 @@ def doctor(
         findings = chain(findings, _services(url))
     broken = False
     for subject, finding in findings:
-        say(finding.text, before=f"{translate(finding.state):<9}{translate(subject)}: ")
+        say(f"{translate(subject)}: {finding.text}", before=f"{translate(finding.state):<9}")
         if finding.remedy:
             say(finding.remedy, before=" " * 9)
         broken |= finding.state == "broken"
