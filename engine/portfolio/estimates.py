@@ -37,7 +37,7 @@ SHORT_HISTORY = "too short a history"
 EXACT_FIT = "priced exactly by the curve"
 NOT_STATIONARY = "gap not shown to revert"
 NOT_COVERED = "too few days with quotes near its maturity"
-_LEFT_OUT = dict.fromkeys((NOT_COVERED, SHORT_HISTORY, NOT_QUOTED), "no weight is given")
+_LEFT_OUT = dict.fromkeys((NOT_COVERED, SHORT_HISTORY, NOT_QUOTED), "so no weight is given")
 
 # Nelson-Siegel's factors are forecast and matched. Of other models only the quoted bonds' prices are used,
 # and those do not depend on how well the parameters are told apart.
@@ -136,11 +136,11 @@ def estimate_gains(
         OK if closes and held else state
         for state, closes, held in zip(status, redeemed, eligible, strict=True)
     ]
-    unproven = "the expected gain is doubtful" if fixed else "no gain is expected"
+    unproven = "so the expected gain is doubtful" if fixed else "so no gain is expected"
     consequences = {
         NOT_QUOTED: _LEFT_OUT[NOT_QUOTED],
-        SHORT_HISTORY: "no gain is expected",
-        EXACT_FIT: "no gain is expected",
+        SHORT_HISTORY: "so no gain is expected",
+        EXACT_FIT: "so no gain is expected",
         NOT_STATIONARY: unproven,
     }
     warnings = _describe(panel, status, consequences)
@@ -293,13 +293,13 @@ def _describe(panel: QuotePanel, status: Sequence[str], consequences: dict[str, 
     warnings = []
     for state, consequence in consequences.items():
         if names := [name for name, found in zip(panel.names, status, strict=True) if found == state]:
-            warnings.append(f"{listed(names)}: {state}, so {consequence}")
+            warnings.append(f"{listed(names)}: {state}, {consequence}")
     return tuple(warnings)
 
 
 def warnings_if_held(panel: QuotePanel, estimate: GainEstimate | RiskEstimate) -> tuple[str, ...]:
     """The estimate's warnings, for a book in which a bond that it cannot use keeps its weight."""
-    untraded = dict.fromkeys(_LEFT_OUT, "it is not traded")
+    untraded = dict.fromkeys(_LEFT_OUT, "so it is not traded")
     before, after = (_describe(panel, estimate.status, each) for each in (_LEFT_OUT, untraded))
     reworded = dict(zip(before, after, strict=True))
     return tuple(reworded.get(text, text) for text in estimate.warnings)

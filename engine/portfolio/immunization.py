@@ -139,13 +139,15 @@ def _unmatched_duration(
     durations = bonds.model_to_market * bonds.durations
     low, high = limits.reach(durations)
     first, last = max(1, int(np.ceil(low * horizon.periods))), int(np.floor(high * horizon.periods))
-    reachable = (
-        f"Choose a horizon from {first} to {last} observations, or" if first <= last else "To match it,"
+    remedy = limits.remedy(durations, horizon.years)
+    advice = (
+        f"Choose a horizon from {first} to {last} observations, or {remedy}"
+        if first <= last
+        else f"To match it, {remedy}"
     )
     return UnreachableHorizonError(
         f"no portfolio's duration matches the horizon of {horizon.steps} observations "
-        f"({horizon.years:.4g} years): durations from {low:.4g} to {high:.4g} years can be reached. "
-        f"{reachable} {limits.remedy(durations, horizon.years)}"
+        f"({horizon.years:.4g} years): durations from {low:.4g} to {high:.4g} years can be reached. {advice}"
     )
 
 

@@ -17,6 +17,7 @@ KEEP, WORDS = "keep", "words"
 _WORD = re.compile(r"[^\W\d_]+")
 _QUOTED = re.compile(r"(?<!\w)'[^'\n]*'(?!\w)")
 _SUBJECT = re.compile(r"^\{(?:path|book|target|folder)(?::keep)?\}: ")
+_FEWEST_WORDS = 3
 _FIRST_MARK = 0xF0000  # private-use characters stand for what is already translated
 _MARK = re.compile("[\U000f0000-\U000ffffd]")
 
@@ -102,9 +103,24 @@ class _Entry:
         return ("\0" in self.literal and (opens or counted)) or (opens and not self.literal[0].isalnum())
 
 
+def _first_sentences(pairs: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """A message may be quoted without the advice that follows its first sentence."""
+    for english, translation in pairs:
+        if 0 < english.count(". ") == translation.count(". "):
+            first, translated = english.partition(". ")[0], translation.partition(". ")[0]
+            if _names(first) == _names(translated) and len(_Entry(first, translated).words) >= _FEWEST_WORDS:
+                yield first, translated
+
+
+def _names(sentence: str) -> set[str]:
+    return {name for _, name, _ in pieces(sentence) if name}
+
+
 class Phrasebook:
     def __init__(self, pairs: Iterable[tuple[str, str]]) -> None:
-        entries = [_Entry(english, translation) for english, translation in pairs]
+        known = dict(pairs)
+        firsts = {first: text for first, text in _first_sentences(known.items()) if first not in known}
+        entries = [_Entry(english, translation) for english, translation in (known | firsts).items()]
         entries += [bare for each in entries if (bare := each.without_subject())]
         self._whole = {
             each.literal: each.translation.format() for each in entries if "\0" not in each.literal

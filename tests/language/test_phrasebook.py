@@ -47,3 +47,8 @@ def test_the_users_text_stays(own):
 
 def test_a_value_marked_keep_stays():
     assert BOOK.translate("positions, row 3 (90 days)") == "positions, fila 3 (90 days)"
+
+
+def test_a_first_sentence_is_translated_without_its_advice():
+    quoted = "x (the swap curve ends at 3 years: it holds from 1 on)"
+    assert "la curva swap acaba a 3 años" in BOOK.translate(quoted)

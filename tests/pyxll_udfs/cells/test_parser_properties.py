@@ -134,6 +134,7 @@ def test_options_as_text_or_as_a_range_are_those_typed(typed, separator, equals,
         assert {name: options[name].text() for name in VALUES if name in options} == typed
 
 
+@pytest.mark.english_data  # a text with private-use characters is left untranslated
 @given(ANY_TEXT)
 def test_any_text_is_a_value_or_a_complaint(text):
     with suppress(BadCellError):
