@@ -31,6 +31,8 @@ def unknown_name(kind: str, given: str, valid: Iterable[str], aliases: Iterable[
     """The error for a misspelt name, with the nearest valid one as a hint. An alias must be very near."""
     names = list(valid)
     near_aliases = get_close_matches(given.lower(), list(aliases), cutoff=0.75)
-    nearest = get_close_matches(given.lower(), names + near_aliases, n=1, cutoff=0.5)
+    # The letters of a short code turn up by chance in a long word: nsa is no hint for mensual.
+    likely = [name for name in names if 2 * len(name) >= len(given) or name in given.lower()]
+    nearest = get_close_matches(given.lower(), likely + near_aliases, n=1, cutoff=0.5)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     return InputError(f"unknown {kind} '{given}'.{hint} Choose from: {', '.join(names)}")

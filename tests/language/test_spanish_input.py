@@ -152,3 +152,9 @@ def test_a_slip_in_spanish_gets_a_spanish_hint():
 def test_idioma_sets_the_language():
     with pytest.raises(InputError, match="no se reconoce 'ventna' como opción"):
         call("RD_CURVE_FIT", [[1, 0.05]], None, "idioma=es; ventna=5")
+
+
+def test_a_rate_called_mensual_is_refused_without_a_wrong_hint():
+    """It may be a month's rate or a nominal yearly one."""
+    with pytest.raises(InputError, match=r"unknown rate quote 'mensual'\. Choose"):
+        call("RD_RATE_CONVERT", "1%", "mensual", "EA")
