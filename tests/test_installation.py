@@ -78,7 +78,9 @@ def test_the_spanish_demo_runs_from_an_installed_copy(source, tmp_path):
         source(tmp_path),
         cwd=desk,
     )
-    assert _run(python, "-c", "import workbook; print(workbook.__file__)", cwd=desk).startswith(site)
+    for package in ("workbook", "ratedesk"):
+        assert _run(python, "-c", f"import {package}; print({package}.__file__)", cwd=desk).startswith(site)
+    assert all((tmp_path / site / "ratedesk" / name).is_file() for name in ("py.typed", "__init__.pyi"))
     shown = _run(scripts / "ratedesk", "demo", "--lang", "es", cwd=desk)
     assert "10 años" in shown
     assert not english_in(shown)

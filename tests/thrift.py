@@ -1,6 +1,7 @@
 """What keeps the suite short: work done once for all workers, and the option --end-to-end."""
 
 import compileall
+import gc
 import hashlib
 import pickle
 from datetime import date
@@ -15,6 +16,16 @@ from workbook.refresh.recalculate import recalculate
 
 def pytest_addoption(parser):
     parser.addoption("--end-to-end", action="store_true", help="also run the tests marked end_to_end")
+
+
+def pytest_sessionstart():
+    gc.set_threshold(
+        100_000, 20, 20
+    )  # the default searches the libraries and each workbook's cells too often
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):
