@@ -86,11 +86,11 @@ class _Entry:
             yield found
             position = found.end()
 
-    def without_subject(self) -> "_Entry | None":
+    def without_subject(self) -> "_Entry":
         """The rest of '{path}: ...', since a report may show the path apart."""
         english, translation = _SUBJECT.sub("", self.english), _SUBJECT.sub("", self.translation)
         is_sentence = english != self.english and translation != self.translation and len(self.words) > 2
-        return _Entry(english, translation) if is_sentence else None
+        return _Entry(english, translation) if is_sentence else self
 
     def is_evident(self, found: re.Match[str]) -> bool:
         """One word may be the user's own, unless it opens the text or stands by a number."""
@@ -121,7 +121,7 @@ class Phrasebook:
         known = dict(pairs)
         firsts = {first: text for first, text in _first_sentences(known.items()) if first not in known}
         entries = [_Entry(english, translation) for english, translation in (known | firsts).items()]
-        entries += [bare for each in entries if (bare := each.without_subject())]
+        entries = [each.without_subject() for each in entries]
         self._whole = {
             each.literal: each.translation.format() for each in entries if "\0" not in each.literal
         }

@@ -65,7 +65,8 @@ def install(force: bool, language: str | None = None) -> Iterator[str]:
             "Snap or Flatpak), or put the folder that holds soffice on the PATH"
         )
     before = _deployed(tool)
-    extension = _extension(interpreter.this_python(), language or (before and _language_of(before.folder)))
+    language = language or (_language_of(before.folder) if before else None)
+    extension = _extension(interpreter.this_python(), language)
     if before and before.enabled and _holds(before.folder, extension):
         yield "The LibreOffice extension is already set up."
         return

@@ -112,9 +112,10 @@ def _readings(book: Book, digests: set[str]) -> Iterator[tuple[str, Note]]:
 
 def _warning(sheet: str, places: list[str]) -> str:
     more = f" and {len(places) - _MOST_NAMED:,} more" if len(places) > _MOST_NAMED else ""
-    read = "still reads" if len(places) == 1 else "still read"
+    named = ", ".join(places[:_MOST_NAMED]) + more
+    readers = f"{named} still reads" if len(places) == 1 else f"{named} still read"
     return (
-        f"{sheet}: the table's last row has moved, but {', '.join(places[:_MOST_NAMED])}{more} "
-        f"{read} the old one. For the latest value, use a formula such as "
+        f"{sheet}: the table's last row has moved, but {readers} "
+        "the old one. For the latest value, use a formula such as "
         "LOOKUP(1E+99,B:B). This is reported until the formula is changed"
     )

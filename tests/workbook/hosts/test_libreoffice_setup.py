@@ -105,3 +105,10 @@ def test_a_refusal_is_explained(home, monkeypatch, has_python, advice):
 def test_without_libreoffice(no_libreoffice):
     refused = ratedesk("install", "libreoffice")
     assert (refused.status, "was not found" in refused.err) == (1, True)
+
+
+def test_the_language_stays_and_reaches_the_cells(tool, home):
+    assert "Se instaló" in ratedesk("install", "libreoffice", "--lang", "es").out
+    assert "already set up" in install()
+    assert verdict().startswith("ok")
+    assert "no se reconoce 'x'" in calculated(tool, home, '=INDEX(_xll.RD_CURVE_FIT(1,"x"),1,2)')
