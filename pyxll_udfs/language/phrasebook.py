@@ -133,8 +133,7 @@ class Phrasebook:
         if text in self._whole:
             return self._whole[text]
         done: list[str] = []
-        if _MARK.search(text):
-            return text
+        text = _MARK.sub(lambda own: _marked(own[0], done), text)
         return " | ".join(self._within(part, done, single_words=False) for part in text.split(" | "))
 
     def _within(self, text: str, done: list[str], *, single_words: bool) -> str:
@@ -148,8 +147,8 @@ class Phrasebook:
             for found in reversed(list(entry.matches(text))):
                 is_quoted = any(start < found.start() < end - 1 for start, end in quoted)
                 if not is_quoted and (single_words or entry.is_evident(found)):
-                    done.append(self._filled(entry, found, done))
-                    text = text[: found.start()] + chr(_FIRST_MARK + len(done) - 1) + text[found.end() :]
+                    mark = _marked(self._filled(entry, found, done), done)
+                    text = text[: found.start()] + mark + text[found.end() :]
         return _unmarked(text, done)
 
     def _filled(self, entry: _Entry, found: re.Match[str], done: list[str]) -> str:
@@ -162,6 +161,11 @@ class Phrasebook:
             )
 
         return "".join(text + (value(name) if name else "") for text, name, _ in pieces(entry.translation))
+
+
+def _marked(final: str, done: list[str]) -> str:
+    done.append(final)
+    return chr(_FIRST_MARK + len(done) - 1)
 
 
 def _unmarked(text: str, done: list[str]) -> str:

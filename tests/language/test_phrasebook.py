@@ -39,7 +39,15 @@ def test_sentences_are_found_joined_and_nested(english, spanish):
 
 
 @pytest.mark.parametrize(
-    "own", ["'curve model'", "'30 days'", r"C:\bonds and rates\calendar.csv", "Banco {0} \\1", "many days"]
+    "own",
+    [
+        "'curve model'",
+        "'30 days'",
+        r"C:\bonds and rates\calendar.csv",
+        "Banco {0} \\1",
+        "many days",
+        "\U000f0001",
+    ],
 )
 def test_the_users_text_stays(own):
     assert BOOK.translate(f"{own}: 2 days") == f"{own}: 2 días"
