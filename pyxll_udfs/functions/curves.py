@@ -88,7 +88,9 @@ def rd_curve_rate(
 
 
 @table_function(
-    "Curves", example=(ResultOf("RD_CURVE_FIT"), "chile_real_today.csv"), options=QUOTED_BOND_OPTIONS
+    "Curves",
+    example=(ResultOf("RD_CURVE_FIT"), "chile_real_today.csv"),
+    options=(*QUOTED_BOND_OPTIONS, *CURVE_OPTIONS),
 )
 def rd_curve_residuals(
     curve: CurveArg, bonds: QuotedBondsArg, options: Options = NO_OPTIONS, quotes: HistoryArg = OMITTED

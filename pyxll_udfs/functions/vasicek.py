@@ -118,6 +118,7 @@ def rd_vasicek_curve(
     mean: Annotated[Arg, Parameter("The continuous rate to which it reverts, with any risk premium.")],
     sigma: Annotated[Arg, Parameter("Its yearly volatility in points of rate: 1.5% is 150 basis points.")],
     maturities: Annotated[Arg, Parameter("Years, or tenors such as 90D or 2Y.", "list")],
+    options: Options = NO_OPTIONS,
 ) -> Rows:
     """The zero-coupon prices and rates of the Vasicek model, in closed form.
 

@@ -2,33 +2,40 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.utility import xl_range_abs
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from pyxll_udfs.cells.results import Rows
 from pyxll_udfs.cells.values import Cell
-from workbook.templates import style, xlwings_book
+from pyxll_udfs.language import ENGLISH, current_language, translate
+from workbook.templates import style, workings, xlwings_book
 from workbook.templates.charts import Chart
+from workbook.templates.headings import HEADINGS, SCOPES
 from workbook.templates.markets import Market
 from workbook.templates.sources import CREDIT_ROW
-from workbook.templates.tables import HEADER_ROW, Table
+from workbook.templates.tables import HEADER_ROW, Table, comparable
+from workbook.templates.warning_lines import Messages, notice_marks
+from workbook.templates.wording import local_format, quoted, word
+from workbook.templates.words import WORDS
 
 # PyXLL's functions are stored with this prefix; xlwings' are VBA functions of the workbook itself.
 HOST_PREFIXES = {"pyxll": "_xll.", "xlwings": ""}
 LONG_TABLE_ROWS = 12_000
 BOND_NAME_WIDTH = 31  # COLTES 7.25 10/18/2034 Govt
+HEADING_HEIGHT = 38  # points, for three lines
 _INPUT_WIDTHS = {"name": BOND_NAME_WIDTH, "source": 40}
 _CALL = re.compile(r"\b(?=RD_[A-Z_]+\()")
 
 
 @dataclass(frozen=True)
 class Headline:
-    """A main result: its label is in column A of this row, counted from 0, and its value in column B."""
+    """A main result: its label, value and unit are in columns A to C of this row, counted from 0."""
 
     sheet: str
     title: str
@@ -42,6 +49,7 @@ class Book:
     def __init__(self, host: str, market: Market, layout: Market, computed: Sequence[Rows] = ()) -> None:
         self.market = market
         """Whose samples it will end up with."""
+        self.language = current_language()
         self.layout = layout
         """Whose samples it is written with."""
         self.held_up = ""
@@ -62,7 +70,14 @@ class Book:
             self.workbook.add_vba_project(xlwings_book.vba_project(), is_stream=True)
         self._styles: dict[str, Any] = {}
         self._input_sheets: list[tuple[str, str, str, Table, Mapping[str, str]]] = []
-        self._long_lists: dict[tuple[str, ...], int] = {}
+        self.name("ratedesk_lang", f'"{self.language}"')
+        self.workings = workings.Workings()
+        self._long_lists: dict[tuple[str, ...], str] = {}
+        self.last_steps: list[Callable[[], None]] = []
+        """What each sheet can write only once it is complete."""
+        self.dates: dict[str, tuple[str, str]] = {}
+        """The cell and number format of the date of each sheet's results."""
+        self.messages: dict[str, Messages] = {}
         self.tables: dict[str, Table] = {}
         """The spills that have a name."""
         self.headlines: list[Headline] = []
@@ -85,11 +100,53 @@ class Book:
         """A drop-down's choices. Excel takes 255 characters inline; longer lists go on a hidden sheet."""
         if len(",".join(choices)) <= 255:
             return list(choices)
-        column = self._long_lists.setdefault(tuple(choices), len(self._long_lists))
-        return f"=Lists!{xl_range_abs(0, column, len(choices) - 1, column)}"
+        if (key := tuple(choices)) not in self._long_lists:
+            self._long_lists[key] = self.workings.add(choices)
+        return f"={self._long_lists[key]}"
+
+    @cached_property
+    def notice_marks(self) -> str:
+        return self.workings.add(notice_marks())
+
+    @cached_property
+    def _headings(self) -> str:
+        self.name("Headings", self.workings.add([*HEADINGS], [*map(translate, HEADINGS.values())]))
+        return "Headings"
+
+    @cached_property
+    def _words(self) -> str:
+        return self.workings.add([*WORDS], [*map(word, WORDS)])
+
+    def heading_of(self, cell: str, scope: str = "") -> str:
+        """A formula for the heading of whichever label the cell holds."""
+        found = f'IFERROR(VLOOKUP({comparable(cell)},{self._headings},2,FALSE),"")'
+        if scope in SCOPES:
+            found = f'IFERROR(VLOOKUP("{scope} "&{cell},{self._headings},2,FALSE),{found})'
+        return f"={found}"
+
+    def add_heading(self, sheet: Any, column: int, scope: str, look: style.Style) -> None:
+        heading = self.heading_of(xl_rowcol_to_cell(HEADER_ROW, column), scope)
+        self.write(sheet, HEADER_ROW - 1, column, heading, self.style(style.HEADING | look))
+
+    def in_words(self, formula: str) -> str:
+        """A formula for a label, such as a verdict, in the workbook's language."""
+        return f"IFERROR(VLOOKUP({comparable(formula)},{self._words},2,FALSE),{formula})"
+
+    def show_words(self, sheet: Any, area: tuple[int, int, int, int], labels: Iterable[str]) -> None:
+        """The cells keep these labels for formulas, and show them in the workbook's language."""
+        cell = comparable(xl_rowcol_to_cell(*area[:2]))
+        for label in labels if self.language != ENGLISH else ():
+            look = self.workbook.add_format({"num_format": f';;;"{word(label)}"'})
+            sheet.conditional_format(
+                *area, {"type": "formula", "criteria": f'={cell}="{label}"', "format": look}
+            )
+
+    def text_box(self, sheet: Any, area: tuple[int, int, int, int], formula: str, look: style.Style) -> None:
+        sheet.merge_range(*area, "", self.style(look))
+        sheet.write_formula(*area[:2], f"={formula}", self.style(look))
 
     def style(self, look: style.Style, number_format: str | None = None) -> Any:
-        look = look | ({"num_format": number_format} if number_format else {})
+        look = look | ({"num_format": local_format(number_format)} if number_format else {})
         if repr(look) not in self._styles:
             self._styles[repr(look)] = self.workbook.add_format(look)
         return self._styles[repr(look)]
@@ -114,8 +171,8 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.4, 0.4, 0.4, 0.4)
         sheet.set_row(0, 26)
-        sheet.write_string(0, 0, title, self.style(style.TITLE))
-        sheet.write_string(1, 0, note, self.style(style.NOTE))
+        sheet.write_string(0, 0, translate(title), self.style(style.TITLE))
+        sheet.write_string(1, 0, translate(note), self.style(style.NOTE))
         return sheet
 
     def input_sheet(
@@ -145,11 +202,15 @@ class Book:
         sheet.freeze_panes(HEADER_ROW + 1, 1)
         width = table.room[1]
         spilled_over = f"COUNTA($A${HEADER_ROW + 1}:$A$1048576)>COUNTA(INDEX({name},0,1))"
-        alert = f"The data run past the range {name}: extend it in the Name Manager."
-        sheet.write_formula(
-            3, 0, f'=IF({spilled_over},"{alert}","")', self.style({"font_color": "#C00000", "bold": True})
-        )
+        alert = quoted(f"The data run past the range {name}: extend it in the Name Manager.")
+        sheet.write_formula(1, 0, f"=IF({spilled_over},{alert},{quoted(note)})", self.style(style.NOTE))
+        red = self.workbook.add_format({"font_color": "#C00000", "bold": True})
+        sheet.conditional_format(1, 0, 1, 0, {"type": "formula", "criteria": f"=$A$2={alert}", "format": red})
+        sheet.set_row(HEADER_ROW - 1, HEADING_HEIGHT * 2 / 3)
         header, *body = table.cells
+        for j in range(width):  # a bond's name has no heading
+            heading = self.heading_of(xl_rowcol_to_cell(HEADER_ROW, j), name)
+            self.write(sheet, HEADER_ROW - 1, j, heading, self.style(style.INPUT_HEADING))
         sheet.set_column(len(header), width, 13, self.style(style.DATA))
         for j, label in enumerate(header):
             is_date = any(isinstance(row[j], date) for row in body)
@@ -159,18 +220,20 @@ class Book:
             )
             least = _INPUT_WIDTHS.get(str(label), 15)
             sheet.set_column(j, j, max(least, *(len(text) + 3 for text in texts)), look)
-            sheet.write_string(HEADER_ROW, j, str(label), self.style(style.HEADER))
+            sheet.write_string(HEADER_ROW, j, str(label), self.style(style.INPUT_HEADER))
             for i, row in enumerate(body, HEADER_ROW + 1):
                 self.write(sheet, i, j, row[j], look)
 
     def to_bytes(self) -> bytes:
         for input_sheet in self._input_sheets:
             self._write_input_sheet(*input_sheet)
-        if self._long_lists:
-            lists = self.workbook.add_worksheet("Lists")
-            lists.hide()
-            for choices, column in self._long_lists.items():
-                lists.write_column(0, column, choices)
+        for step in self.last_steps:
+            step()
+        hidden = self.workbook.add_worksheet(workings.NAME)
+        hidden.hide()
+        for j, column in enumerate(self.workings.columns):
+            for row, value in enumerate(column):
+                self.write(hidden, row, j, value, None)
         if self._for_xlwings:
             xlwings_book.add_settings(self.workbook)
         self.workbook.close()

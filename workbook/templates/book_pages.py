@@ -10,10 +10,13 @@ from pyxll_udfs.inputs.bonds.day_prices import read_key_rates
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import BY_BOND, Axis, Chart, Series
+from workbook.templates.headings import heading
 from workbook.templates.inputs import LAST_DAY, MOST_POSITIONS, SHORT_HISTORY, UNITS, unit_values
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import Input
 from workbook.templates.sources import holds_sample
 from workbook.templates.tables import Table
+from workbook.templates.wording import quoted, sentence, word
 
 NEEDS_POSITIONS, NEEDS_QUOTES = "needs your positions", "needs your quotes"
 MILLIONS = '#,##0.0,,"m"'
@@ -26,6 +29,7 @@ REMARKS = {
 _PARTS = ("carry", "rolldown", "level", "slope", "curvature", "spread", "indexation")
 _AMOUNTS = (*_PARTS, "pnl", "value", "start_value", "end_value", "cash", "var", "es", "contribution")
 _PESOS = Axis("Pesos", '#,##0,,"m"')
+_OWN_DATA = "Your own data go in Positions and Yields."
 _SCENARIOS = 10
 _BELOW = "minus_value_at_risk"
 
@@ -39,7 +43,7 @@ def unless_held_up(cell: str, table: str) -> str:
 
 
 def waiting_remark(cell: str, remarks: Mapping[str, str] = REMARKS) -> str:
-    return "&".join(f'IF({cell}="{lack}","{remark}","")' for lack, remark in remarks.items())
+    return "&".join(f'IF({cell}={quoted(lack)},{quoted(remark)},"")' for lack, remark in remarks.items())
 
 
 def shared(book: Book, *labels: str) -> list[Input]:
@@ -57,7 +61,7 @@ def share(book: Book, page: Page, *fields: Input) -> None:
 
 
 def _page(book: Book, name: str, title: str, question: str) -> Page:
-    page = Page(book, name, title, f"{question} Your own data go in Positions and Yields.", data="Yields")
+    page = Page(book, name, title, f"{question} {_OWN_DATA}", data="Yields")
     page.section("Inputs")
     return page
 
@@ -85,15 +89,19 @@ def _by_position(book: Book, page: Page, call: str, *amounts: str) -> Table:
 def _totals(page: Page, title: str, table: Table, header: str, labels: Mapping[str, str]) -> Series:
     """A chart cannot plot a row that moves, so it reads a copy."""
     totals = [f'=IFERROR({table.value("total", label)},"")' for label in labels.values()]
-    copied = page.table(title, Column(header, list(labels)), Column("pesos", totals, style.MONEY, width=16))
+    copied = page.table(
+        title, Column(header, list(labels), width=16), Column("pesos", totals, style.MONEY, width=16)
+    )
     return Series("pesos", copied.values(header), copied.values("pesos"))
 
 
 def _lacking(book: Book, mixes: str) -> str:
     positions, quotes = (holds_sample(sheet, book.market) for sheet in ("Positions", "Yields"))
-    unpaired = f'IF({positions},IF({quotes},"","{NEEDS_POSITIONS}"),IF({quotes},"{NEEDS_QUOTES}",""))'
+    unpaired = (
+        f'IF({positions},IF({quotes},"",{quoted(NEEDS_POSITIONS)}),IF({quotes},{quoted(NEEDS_QUOTES)},""))'
+    )
     is_empty = "COUNTA(Positions)=COUNTA(INDEX(Positions,1,0))"
-    return f'IF({is_empty},"{NEEDS_POSITIONS}",IF({mixes}="yes","",{unpaired}))'
+    return f'IF({is_empty},{quoted(NEEDS_POSITIONS)},IF({mixes}="yes","",{unpaired}))'
 
 
 def add_book(book: Book) -> None:
@@ -104,17 +112,17 @@ def add_book(book: Book) -> None:
     fields = (UNITS, *unit_values(LAST_DAY))
     options = page.options(*fields, SHORT_HISTORY)
     share(book, page, *fields)
-    book.held_up = page.result("Data lacking", _lacking(book, mixes), hint="Blank: none")
+    book.held_up = page.working("Data lacking", _lacking(book, mixes))
     tenors = {key.removeprefix("krd_"): key.replace("krd", "dv01") for key in read_key_rates(NO_OPTIONS)}
     valued = _by_position(book, page, f"RD_BOOK({_arguments(book)},Bonds,{options})", *tenors.values())
-    bars = _totals(page, "DV01 by key rate", valued, "key rate", tenors)
-    page.section("Results")
+    bars = _totals(page, "DV01 by key rate", valued, "key_rate", tenors)
+    page.results(valued.first("date"))
     page.headline("Book value", valued.value("total", "value"), style.MONEY, "Pesos, with accrued interest")
     page.headline("Book duration", valued.value("total", "duration"), style.TWO_PLACES, "Years, modified")
     page.headline("DV01", valued.value("total", "dv01"), style.MONEY, "Pesos lost if rates rise 1 bp")
     page.headline("Carry", valued.value("total", "carry"), style.MONEY, "Pesos over 30 days")
     page.headline("Valued on", valued.first("date"), style.DATE, "The last day in Yields")
-    page.warnings(valued, closing_row="total", remark=waiting_remark(book.held_up))
+    page.warnings(valued, closing_row="total", remarks=[waiting_remark(book.held_up)])
     page.chart(Chart("columns", "DV01 by key rate", Axis("Key rate"), Axis("Pesos per bp", MILLIONS), [bars]))
 
 
@@ -128,16 +136,23 @@ def add_profit(book: Book) -> None:
     )
     positions = f'IF(COUNT({days})=1,"{NEEDS_HISTORY}",{unless_held_up(book.held_up, "Positions")})'
     profit = _by_position(book, page, f"RD_BOOK_PNL({positions},Yields,{day},Bonds,{options})")
-    bars = _totals(page, "The whole book", profit, "source", {part: part for part in _PARTS})
-    page.section("Results")
+    bars = _totals(
+        page, "The whole book", profit, "part", {heading(part, "RD_BOOK_PNL"): part for part in _PARTS}
+    )
+    page.results(profit.first("end"))
     total = {label: profit.value("total", label) for label in ("pnl", *_PARTS)}
     page.headline("Profit", total["pnl"], style.MONEY, "Pesos, with coupons, before funding")
     accrued = "+".join(total[part] for part in ("carry", "rolldown", "indexation"))
-    page.headline("From time passing", accrued, style.MONEY, "Carry, roll-down and indexation")
-    page.headline("From the curve", "+".join(total[part] for part in _PARTS[2:5]), style.MONEY)
-    page.headline("From spreads", total["spread"], style.MONEY, "Each bond's gap to the curve")
+    page.headline("From time passing", accrued, style.MONEY, "Pesos, from carry, roll-down and indexation")
+    page.headline(
+        "From the curve",
+        "+".join(total[part] for part in _PARTS[2:5]),
+        style.MONEY,
+        "Pesos, from level, slope and curvature",
+    )
+    page.headline("From spreads", total["spread"], style.MONEY, "Pesos, from each bond's gap to the curve")
     page.headline("Since", profit.first("start"), style.DATE)
-    page.warnings(profit, closing_row="total", remark=waiting_remark(book.held_up))
+    page.warnings(profit, closing_row="total", remarks=[waiting_remark(book.held_up)])
     page.chart(Chart("columns", "Where the profit came from", Axis("Source"), _PESOS, [bars]))
 
 
@@ -153,13 +168,17 @@ def add_value_at_risk(book: Book) -> None:
     share(book, page, *fields)
     call = f"RD_BOOK_VAR({_arguments(book)},Bonds,{options})"
     risk = book.tables["BookRisk"] = _by_position(book, page, call)
-    page.section("Results")
-    page.headline("Value at risk", risk.value("total", "var"), style.MONEY, "Pesos; a loss is positive")
-    page.headline("Expected shortfall", risk.value("total", "es"), style.MONEY, "The mean loss beyond it")
+    page.results(risk.first("as_of"))
+    confidence, days = risk.first("confidence") + "*100", risk.first("horizon")
+    measure = "=" + sentence("Pesos lost, at {0}% over {1} trading day(s)", confidence, days)
+    page.headline("Value at risk", risk.value("total", "var"), style.MONEY, measure)
+    page.headline(
+        "Expected shortfall", risk.value("total", "es"), style.MONEY, "Pesos: the mean loss beyond it"
+    )
     page.headline("At a confidence of", risk.first("confidence"), "0.0%")
     page.headline("Over trading days", risk.first("horizon"), style.COUNT)
     page.headline("Past days used", risk.first("moves"), style.COUNT)
-    page.warnings(risk, remark=waiting_remark(book.held_up))
+    page.warnings(risk, remarks=[waiting_remark(book.held_up)])
     names, parts = (risk.values(label, but_last=True) for label in ("name", "contribution"))
     bars = Series("contribution", names, parts)
     page.chart(Chart("columns", "Each position's part of the VaR", Axis("Position"), _PESOS, [bars], BY_BOND))
@@ -187,15 +206,13 @@ def add_risk_backtest(book: Book) -> None:
         may_wait=True,
         held_up=book.held_up,
     )
-    column = days.column("var")
-    filled = f"INDEX({column},1):INDEX({column},COUNT({column})+1)"
     below = page.spill(
         "For the chart",
-        f'IFERROR(-({filled}),"{_BELOW}")',
+        f'IFERROR(-({days.filled("var", "var")}),"{_BELOW}")',
         rows=LONG_TABLE_ROWS,
         formats={_BELOW: style.MONEY},
     )
-    page.section("Results")
+    page.results()
     tested = page.headline("Days tested", f"COUNT({days.column('var')})", style.COUNT)
     page.headline("Exceptions", f"SUM({days.column('exception')})", style.COUNT, "Losses beyond the VaR")
     page.headline("Exceptions expected", f"{tested}*(1-{book.tables['BookRisk'].first('confidence')})", "0.0")
@@ -204,11 +221,15 @@ def add_risk_backtest(book: Book) -> None:
         ("Kupiec's p-value", "kupiec_p", "Under 0.05 rejects the VaR"),
         ("Basel's zone", "zone", f"On the last {BASEL_DAYS} days"),
     ):
-        verdict = f'IF({tested}<{BASEL_DAYS},"{NEEDS_HISTORY}",{record.value(chosen, test)})'
+        found = book.in_words(record.value(chosen, test))
+        verdict = f'IF({tested}<{BASEL_DAYS},"{word(NEEDS_HISTORY)}",{found})'
         page.headline(label, verdict, style.TWO_PLACES, hint)
-    page.warnings(record, remark=waiting_remark(book.held_up))
+    page.warnings(record, remarks=[waiting_remark(book.held_up)])
     dates = days.values("date")
-    lines = [Series("profit", dates, days.values("pnl")), Series("minus VaR", dates, below.values(_BELOW))]
+    lines = [
+        Series("Profit", dates, days.values("pnl")),
+        Series("Minus the VaR", dates, below.values(_BELOW)),
+    ]
     page.chart(Chart("time", "Daily profit against the VaR", Axis("Date", "d mmm yy"), _PESOS, lines))
 
 
@@ -230,12 +251,16 @@ def add_stress(book: Book) -> None:
         may_wait=True,
         held_up=book.held_up,
     )
-    page.section("Results")
+    in_words = book.in_words(f"({stress.filled('scenario', 'pnl')})")
+    named = page.spill("For the chart", f'IFERROR({in_words},"")', by_bond=True)
+    page.results()
     profits, names = stress.column("pnl"), stress.column("scenario")
     page.headline("Worst result", f"MIN({profits})", style.MONEY, "Pesos; a loss is negative")
-    page.headline("Its scenario", f"INDEX({names},MATCH(MIN({profits}),{profits},0))", style.GENERAL)
-    page.headline("Rates up 100 bp", stress.value("parallel +100 bp", "pnl"), style.MONEY)
-    page.headline("Rates down 100 bp", stress.value("parallel -100 bp", "pnl"), style.MONEY)
-    page.warnings(stress, remark=waiting_remark(book.held_up))
-    bars = Series("pnl", stress.values("scenario"), stress.values("pnl"))
+    page.headline(
+        "Its scenario", book.in_words(f"INDEX({names},MATCH(MIN({profits}),{profits},0))"), style.GENERAL
+    )
+    page.headline("Rates up 100 bp", stress.value("parallel +100 bp", "pnl"), style.MONEY, "Pesos, at once")
+    page.headline("Rates down 100 bp", stress.value("parallel -100 bp", "pnl"), style.MONEY, "Pesos, at once")
+    page.warnings(stress, remarks=[waiting_remark(book.held_up)])
+    bars = Series("pnl", named.values("scenario"), stress.values("pnl"))
     page.chart(Chart("columns", "Profit by scenario", Axis("Scenario"), _PESOS, [bars], BY_BOND))

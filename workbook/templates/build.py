@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from engine.errors import RateDeskError, unknown_name
 from pyxll_udfs.cells.results import Rows
+from pyxll_udfs.language import ENGLISH, speaking
 from workbook.feeds.feed import Feed
 from workbook.feeds.load import load_feeds
 from workbook.feeds.settings import apply_settings
@@ -178,8 +179,9 @@ def _layout(steps: Steps) -> Market:
 def _drafted_results(name: str, steps: Steps, layout: Market) -> list[Rows]:
     """Widths, formats and chart ranges depend on the results, so a draft is computed first."""
     if steps not in _drafts:  # steps have one layout
-        draft = Book("pyxll", layout, layout)
-        stored = StoredBook(_compute(name, _write(steps, draft)))
+        with speaking(ENGLISH):  # so that it serves every language
+            draft = Book("pyxll", layout, layout)
+            stored = StoredBook(_compute(name, _write(steps, draft)))
         _drafts[steps] = [_spilled_cells(stored, *spill) for spill in draft.spills]
     return _drafts[steps]
 

@@ -6,10 +6,13 @@ from workbook.templates import style
 from workbook.templates.book import Book
 from workbook.templates.charts import Axis, Chart, Series, fan
 from workbook.templates.forecast_record import show_choice
+from workbook.templates.headings import heading
 from workbook.templates.inputs import LAST_RATE_DAY, MOST_POSITIONS, SHORT_HISTORY, UNITS, unit_values
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import Input
 from workbook.templates.sources import holds_sample
 from workbook.templates.volatility_pages import MODEL
+from workbook.templates.wording import quoted, sentence
 
 TERMS = (30, 60, 90, 180)
 _SETTLE = Input("settle", date(2026, 6, 1), "The valuation date", style.DATE)
@@ -68,7 +71,7 @@ def add_cdt_calculator(book: Book) -> None:
         Column("price", f"RD_CDT_PRICE({terms},{yields},{options})", style.FOUR_PLACES),
     )
     flows = page.spill("Payments to come, per 100", f"RD_CDT_FLOWS({terms},{options})", rows=400)
-    page.section("Results")
+    page.results(settle)
     price = page.headline(
         "Dirty price", f"RD_CDT_PRICE({terms},{market_yield},{options})", style.FOUR_PLACES, "Per 100"
     )
@@ -116,14 +119,14 @@ def add_cdt_interest(book: Book) -> None:
     )
     amounts = page.table(
         "For the chart",
-        Column("part of interest", _PAYOUT),
-        Column("amount, pesos", [f"={interest.value(name)}" for name in _PAYOUT], style.MONEY),
+        Column("part", [heading(name) for name in _PAYOUT], width=24),
+        Column("pesos", [f"={interest.value(name)}" for name in _PAYOUT], style.MONEY),
     )
-    page.section("Results")
+    page.results()
     page.headline("Net interest", interest.value("net"), style.MONEY, "Pesos")
     page.headline("Net rate", interest.value("net_rate"), style.FINE_PERCENT, "Effective annual")
     page.warnings(interest)
-    bars = [Series("pesos", amounts.values("part of interest"), amounts.values("amount, pesos"))]
+    bars = [Series("pesos", amounts.values("part"), amounts.values("pesos"))]
     page.chart(Chart("columns", "From gross to net interest", Axis("Part"), Axis("Pesos", style.MONEY), bars))
 
 
@@ -161,13 +164,13 @@ def add_cdt_book(book: Book) -> None:
         formats=dict.fromkeys(("principal", "value", "accrued"), style.MONEY),
         own_warnings=True,
     )
-    page.section("Results")
+    page.results(day)
     page.headline("Value", valued.value("total", "value"), style.MONEY, "Pesos, with accrued interest")
     page.headline("Duration", valued.value("total", "duration"), style.TWO_PLACES, "Years, modified")
     page.headline("DV01", valued.value("total", "dv01"), style.MONEY, "Pesos per bp of market rates")
     page.headline("Margin DV01", valued.value("total", "margin_dv01"), style.MONEY, "Pesos per bp of margins")
-    remark = "Swaps still holds the sample, so the book is valued at its own yields."
-    page.warnings(valued, closing_row="total", remark=f'IF(AND({choice}="",{unpaired}),"{remark}","")')
+    remark = quoted("Swaps still holds the sample, so the book is valued at its own yields.")
+    page.warnings(valued, closing_row="total", remarks=[f'IF(AND({choice}="",{unpaired}),{remark},"")'])
     names = valued.values("name", but_last=True)
     bars = [Series(label, names, valued.values(label, but_last=True)) for label in ("dv01", "margin_dv01")]
     page.chart(
@@ -204,16 +207,23 @@ def add_cdt_check(book: Book) -> None:
         formats=dict.fromkeys(("low", "high"), style.FOUR_PLACES),
         may_wait=True,
     )
-    page.section("Results")
+    page.results()
     for row in range(len(TERMS)):
         modelled, realised = (
             f"INDEX({prices.column(name)},{row + 2})" for name in ("price", "realised_price")
         )
-        error = f'IF(ISTEXT({realised}),"too few days",{modelled}-{realised})'
-        page.headline(f'=INDEX({days},{row + 1})&"-day price error"', error, style.FOUR_PLACES, "Per 100")
+        error = f"IF(ISTEXT({realised}),{quoted('too few days')},{modelled}-{realised})"
+        page.headline(
+            "=" + sentence("{0}-day price error", f"INDEX({days},{row + 1})"),
+            error,
+            style.FOUR_PLACES,
+            "Per 100",
+        )
     show_choice(page, prices)
     page.warnings(prices)
-    realised_prices = Series("realised", prices.values("days"), prices.values("realised_price"), "points")
+    realised_prices = Series(
+        "realised_price", prices.values("days"), prices.values("realised_price"), "points"
+    )
     lines = [*fan(prices, "days", "price"), realised_prices]
     page.chart(Chart("xy", "Model and realised prices", _DAYS, _PRICE, lines))
 
@@ -239,10 +249,12 @@ def add_cdt_model(book: Book) -> None:
         formats=dict.fromkeys(("low", "high"), style.FOUR_PLACES),
         may_wait=True,
     )
-    page.section("Results")
+    page.results()
     for row in range(len(TERMS)):
-        label = f'=INDEX({days},{row + 1})&"-day model price"'
-        page.headline(label, f"INDEX({prices.column('price')},{row + 2})", style.FOUR_PLACES)
+        label = "=" + sentence("{0}-day model price", f"INDEX({days},{row + 1})")
+        page.headline(
+            label, f"INDEX({prices.column('price')},{row + 2})", style.FOUR_PLACES, "Per 100 paid at maturity"
+        )
     show_choice(page, prices)
     page.warnings(prices)
     page.chart(Chart("xy", "Model price and its band", _DAYS, _PRICE, fan(prices, "days", "price")))

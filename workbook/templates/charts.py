@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pyxll_udfs.language import translate
+from workbook.templates.headings import heading
 from workbook.templates.style import BAND_COLOUR, INK, PALE_INK, SERIES_COLOURS
 from workbook.templates.tables import Table
+from workbook.templates.wording import local_format
 
-BY_BOND = (580, 390)
+BY_BOND = (540, 400)
 """A size that leaves room under the plot for long names."""
 _ROW_HEIGHT = 20
 _KINDS = {
@@ -20,7 +23,7 @@ _KINDS = {
 @dataclass(frozen=True)
 class Series:
     name: str
-    """Text, or `=` and a cell."""
+    """Text, a label that has a heading, or `=` and a cell."""
     x: str
     y: str
     look: Literal["line", "marked", "points", "crosses", "band"] = "line"
@@ -39,7 +42,7 @@ class Chart:
     x: Axis
     y: Axis
     series: Sequence[Series]
-    size: tuple[int, int] = (580, 290)
+    size: tuple[int, int] = (540, 330)
 
     @property
     def rows(self) -> int:
@@ -56,7 +59,7 @@ def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
     if chart.kind == "columns":
         return {"fill": {"color": colour}, "gap": 60, "invert_if_negative": False}
     if series.look in ("points", "marked"):
-        marker = {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"color": colour}}
+        marker = {"type": "circle", "size": 6, "fill": {"color": colour}, "border": {"color": colour}}
         return {"line": {"none": True} if series.look == "points" else {"color": colour}, "marker": marker}
     if series.look == "crosses":
         return {"line": {"none": True}, "marker": {"type": "x", "size": 8, "border": {"color": colour}}}
@@ -65,12 +68,16 @@ def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
     return {"line": {"color": colour, "width": 1.0 if chart.kind == "time" else 2.0}}
 
 
+def _legend(name: str) -> str:
+    return name if name.startswith("=") else heading(name) or translate(name)
+
+
 def _axis(axis: Axis) -> dict[str, Any]:
     return {
-        "name": axis.title,
+        "name": translate(axis.title),
         "name_font": {"size": 9, "bold": False, "color": PALE_INK},
         "num_font": {"size": 9, "color": PALE_INK},
-        "num_format": axis.number_format,
+        "num_format": local_format(axis.number_format),
         "label_position": "low",
         "line": {"color": "#BFBFBF"},
     }
@@ -82,9 +89,11 @@ def draw(workbook: Any, chart: Chart) -> Any:
     for series in chart.series:
         look = _look(chart, series, BAND_COLOUR if series.look == "band" else next(colours))
         drawn.add_series(
-            {"name": series.name, "categories": f"={series.x}", "values": f"={series.y}", **look}
+            {"name": _legend(series.name), "categories": f"={series.x}", "values": f"={series.y}", **look}
         )
-    drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": INK}, "overlay": False})
+    drawn.set_title(
+        {"name": translate(chart.title), "name_font": {"size": 11, "color": INK}, "overlay": False}
+    )
     drawn.set_x_axis(
         _axis(chart.x) | ({"date_axis": True, "major_tick_mark": "none"} if chart.kind == "time" else {})
     )

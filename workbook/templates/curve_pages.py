@@ -1,20 +1,25 @@
 """The sheets on fitted curves."""
 
+from dataclasses import replace
+
 from engine.curves.models.registry import MODELS
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import BY_BOND, Axis, Chart, Series
 from workbook.templates.inputs import MOST_BONDS, SETTLE, UNITS
-from workbook.templates.page import LONG_WARNINGS, Input, Page
+from workbook.templates.page import Page
+from workbook.templates.panel import Input
 from workbook.templates.quoted_span import (
     EXTRAPOLATED,
     NOT_QUOTED,
     Reading,
     add_span,
     chart_table,
+    points,
     rate_table,
 )
 from workbook.templates.tables import Table, comparable
+from workbook.templates.wording import quoted, sentence, word
 
 YEARS, RATE = Axis("Maturity (years)"), Axis("Rate (% a year)", "0.0%")
 WEIGHTS = Input("weights", "duration", "duration fits yields; none fits prices", choices=("duration", "none"))
@@ -29,9 +34,15 @@ def _add_date(page: Page, fit: Table) -> None:
 def _add_zero_rate(page: Page, rates: Table, years: int) -> tuple[str, str]:
     """Gives the headline's cell, and a formula that warns if it is extrapolated."""
     rate = rates.lookup(str(years), "zero")
-    cell = page.headline(f"{years}-year zero rate", f'IF({rate}="","{NOT_QUOTED}",{rate})', style.PERCENT)
-    outside = f'AND(ISNUMBER({cell}),{rates.lookup(str(years), "note")}="{EXTRAPOLATED}")'
-    return cell, f'IFERROR(IF({outside},"The {years}-year rate is {EXTRAPOLATED}. ",""),"")'
+    shown = f'IF({rate}="","{word(NOT_QUOTED)}",{rate})'
+    cell = page.headline(f"{years}-year zero rate", shown, style.PERCENT, "Effective annual")
+    outside = f'AND(ISNUMBER({cell}),{rates.lookup(str(years), "note")}="{word(EXTRAPOLATED)}")'
+    remark = quoted(f"The {years}-year rate is extrapolated.")
+    return cell, f'IFERROR(IF({outside},{remark},""),"")'
+
+
+def _quotes(book: Book, gaps: Table, name: str = "Quoted yields", label: str = "market_yield") -> Series:
+    return points(book, name, gaps.below("maturity"), gaps.below(label), gaps.below("gap_bp"))
 
 
 def add_curve(book: Book) -> None:
@@ -50,16 +61,18 @@ def add_curve(book: Book) -> None:
     )
     readings = {kind: Reading(fit, kind) for kind in (*_DRAWN, "discount")}
     rates = rate_table(page, "Rates, compounded annually", readings, fit)
-    page.section("Results")
+    page.results(fit.value("settle"))
     (short, short_remark), (long, long_remark) = (_add_zero_rate(page, rates, years) for years in (2, 10))
-    slope = f'IF(OR(ISTEXT({short}),ISTEXT({long})),"{NOT_QUOTED}",({long}-{short})*10000)'
-    page.headline("Slope, 2 to 10 years", slope, style.BASIS_POINTS)
+    slope = f'IF(OR(ISTEXT({short}),ISTEXT({long})),"{word(NOT_QUOTED)}",({long}-{short})*10000)'
+    page.headline("Slope, 2 to 10 years", slope, style.BASIS_POINTS, "The 10-year rate less the 2-year")
     page.headline("Fit error", fit.value("rmse_bp"), style.BASIS_POINTS, "Root mean square, on yields")
     _add_date(page, fit)
     drawn = chart_table(page, {kind: readings[kind] for kind in _DRAWN}, add_span(page, fit))
-    page.warnings(fit, remark=f"{short_remark}&{long_remark}")
+    call = f"RD_CURVE_RESIDUALS(CurveFit,Bonds,{options},Yields)"
+    gaps = page.spill("The quotes", call, rows=MOST_BONDS + 1, by_bond=True)
+    page.warnings(fit, remarks=[short_remark, long_remark])
     lines = [Series(kind, drawn.values("maturity"), drawn.values(kind)) for kind in _DRAWN]
-    page.chart(Chart("xy", "Zero, forward and par curves", YEARS, RATE, lines))
+    page.chart(Chart("xy", "The curve and its quotes", YEARS, RATE, [*lines, _quotes(book, gaps)]))
 
 
 def add_factors(book: Book) -> None:
@@ -79,11 +92,16 @@ def add_factors(book: Book) -> None:
         name="Factors",
         own_warnings=True,
     )
-    page.section("Results")
+    page.results()
     page.headline("Days fitted", f'SUMPRODUCT(--({comparable(history.column("status"))}="ok"))', style.COUNT)
     page.result("Decay (lambda)", f"AVERAGE({history.column('lambda')})", style.FOUR_PLACES, "Per year")
-    page.headline("Mean daily fit error", f"AVERAGE({history.column('rmse_bp')})", style.BASIS_POINTS)
-    page.warnings(history, rows=LONG_WARNINGS)
+    page.headline(
+        "Mean daily fit error",
+        f"AVERAGE({history.column('rmse_bp')})",
+        style.BASIS_POINTS,
+        "Root mean square, on yields",
+    )
+    page.warnings(history)
     lines = [
         Series(name, history.values("date"), history.values(name)) for name in ("level", "slope", "curvature")
     ]
@@ -110,19 +128,19 @@ def add_rich_and_cheap(book: Book) -> None:
         rows=MOST_BONDS + 1,
         by_bond=True,
     )
-    page.section("Results")
+    page.results(book.tables["CurveFit"].value("settle"))
     gap = gaps.column("gap_bp")
-    for label, extreme in (("Cheapest", f"MAX({gap})"), ("Richest", f"MIN({gap})")):
+    for label, extreme in (("Cheapest: {0}", f"MAX({gap})"), ("Richest: {0}", f"MIN({gap})")):
         name = f"INDEX({gaps.column('name')},MATCH({extreme},{gap},0))"
-        page.headline(f'="{label}: "&{name}', extreme, style.BASIS_POINTS, "Market less model yield")
+        page.headline(f"={sentence(label, name)}", extreme, style.BASIS_POINTS, "Market less model yield")
     page.warnings(gaps)
     bars = Series("gap_bp", gaps.values("name"), gaps.values("gap_bp"))
     page.chart(
         Chart("columns", "Above zero is cheap", Axis("Bond"), Axis("Yield gap (bp)", "0"), [bars], BY_BOND)
     )
     yields = [
-        Series("market", gaps.values("maturity"), gaps.values("market_yield"), "points"),
-        Series("model", gaps.values("maturity"), gaps.values("model_yield"), "crosses"),
+        _quotes(book, gaps),
+        replace(_quotes(book, gaps, "On the curve", "model_yield"), look="crosses"),
     ]
     page.chart(Chart("xy", "Market and model yields", YEARS, RATE, yields))
 
@@ -143,13 +161,13 @@ def add_curve_models(book: Book) -> None:
     options = page.options(WEIGHTS, UNITS, SETTLE)
     fits = [
         page.spill(
-            f"Model {i}", f"RD_CURVE_FIT(Bonds,{model},{options},Yields)", rows=60, warnings_in="last table"
+            f"Model {i}", f"RD_CURVE_FIT(Bonds,{model},{options},Yields)", rows=60, pointer="see last table"
         )
         for i, model in enumerate(chosen, 1)
     ]
     readings = {f"={model}": Reading(fit) for model, fit in zip(chosen, fits, strict=True)}
     rate_table(page, "Zero rates", readings, fits[0])
-    page.section("Results")
+    page.results(fits[0].value("settle"))
     _add_date(page, fits[0])
     drawn = chart_table(page, readings, add_span(page, fits[0]))
     scores = page.spill(
@@ -157,7 +175,7 @@ def add_curve_models(book: Book) -> None:
     )
     page.result("Best model", scores.first("model"), hint="Of those with fewer parameters than quotes")
     page.result("Its error", scores.first("rmse_bp"), style.BASIS_POINTS, "Root mean square, on yields")
-    page.warnings(scores, rows=LONG_WARNINGS)
+    page.warnings(scores)
     lines = [Series(header, drawn.values("maturity"), drawn.values(header)) for header in readings]
     page.chart(Chart("xy", "Zero curves", YEARS, RATE, lines))
     bars = Series("rmse_bp", scores.values("model"), scores.values("rmse_bp"))

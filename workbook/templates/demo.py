@@ -6,12 +6,14 @@ from itertools import count, groupby
 from pathlib import Path
 from textwrap import fill
 
+from pyxll_udfs.language import translate
 from workbook.refresh.values_only import values_only
 from workbook.storage import read_bytes, write_atomically
 from workbook.templates import style
 from workbook.templates.build import Built, build_template
 from workbook.templates.markets import MARKETS, PAPERS
-from workbook.templates.page import NO_WARNINGS
+from workbook.templates.warning_lines import BULLET, NO_WARNINGS
+from workbook.templates.wording import local_format
 from workbook.xlsx.book import Book
 from workbook.xlsx.values import date_from_serial
 
@@ -23,7 +25,7 @@ def _formatted(value: object, number_format: str) -> str:
     """A number as its cell shows it, for the simple formats that headlines use."""
     if number_format == style.DATE and isinstance(value, float):
         return date_from_serial(value, False).isoformat()
-    code = re.fullmatch(r'(#,##)?0(?:\.(0+))?(%)?(?:"(.*)")?', number_format)
+    code = re.fullmatch(r'(#,##)?0(?:\.(0+))?(%)?(?:"(.*)")?', local_format(number_format))
     if not (code and isinstance(value, float)):
         return str(value)
     return f"{value:,.{len(code[2] or '')}{code[3] or 'f'}}{code[4] or ''}"
@@ -35,11 +37,12 @@ def _results(built: Built, only: str | None) -> Iterator[str]:
     for (sheet, title), headlines in groupby(shown, key=lambda line: (line.sheet, line.title)):
         yield f"  {title}"
         for line in headlines:
-            label, value = (sheets[sheet].values.get((line.row + 1, column)) for column in (1, 2))
-            yield f"    {label!s:<26}{_formatted(value, line.number_format):>18}"
-        warning = sheets[sheet].values.get((built.warning_rows[sheet] + 1, 1))
-        if warning != NO_WARNINGS:
-            yield fill(f"Warning: {warning}", _LINE_WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 6)
+            label, value, unit = (sheets[sheet].values.get((line.row + 1, column)) for column in (1, 2, 3))
+            yield f"    {label!s:<30}{_formatted(value, line.number_format):>20}  {unit or ''}".rstrip()
+        warnings = str(sheets[sheet].values.get((built.warning_rows[sheet] + 1, 1)))
+        for warning in warnings.splitlines() if warnings != translate(NO_WARNINGS) else ():
+            text = f"{translate('Warning')}: {warning.removeprefix(BULLET)}"
+            yield fill(text, _LINE_WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 6)
 
 
 def _free_paths(folder: Path, stem: str, content: bytes) -> Mapping[Path, bytes]:
@@ -61,9 +64,9 @@ def run_demo(folder: Path) -> Iterator[str]:
         for path, content in files.items():
             write_atomically(path, content)
         book, copy = written[market] = tuple(files)
-        yield (MARKETS[market] if market else PAPERS).title
+        yield translate((MARKETS[market] if market else PAPERS).title)
         yield from _results(built, None if market == _LEAD else "Curve")
-        yield f"  Wrote {book} and {copy.name}\n"
+        yield "  " + translate(f"Wrote {book} and {copy.name}") + "\n"
     book, copy = written[_LEAD]
-    yield f"Open {copy} first: it has values and charts, and needs no add-in."
-    yield f"{book.name} has the live formulas, for the add-in or for `ratedesk refresh`."
+    yield translate(f"Open {copy} first: it has values and charts, and needs no add-in.")
+    yield translate(f"{book.name} has the live formulas, for the add-in or for `ratedesk refresh`.")

@@ -4,9 +4,11 @@ from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import Axis, Chart, Series
 from workbook.templates.inputs import SHORT_HISTORY, UNITS
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import Input
 from workbook.templates.tables import comparable, position
 from workbook.templates.volatility_pages import WHEN
+from workbook.templates.wording import quoted
 
 RETURNS = Input("returns", "log", "diff for rates near or below zero", choices=("log", "diff"))
 CENTRE = Input("centre", "zero", "The band's centre: no move, or the last", choices=("zero", "last"))
@@ -35,12 +37,14 @@ def add_ewma(book: Book) -> None:
     path = page.spill(
         "Day by day", f"RD_EWMA_PATH(Rates,{decay},{options})", rows=LONG_TABLE_ROWS, may_wait=True
     )
-    page.section("Results")
+    page.results()
     page.headline("Lambda", fit.value("lambda"), style.FOUR_PLACES, "The weight kept by the last variance")
     page.headline("EWMA volatility", fit.value("volatility"), style.FINE_PERCENT, "Of one return")
-    page.result("Historical volatility", fit.value("historical_volatility"), style.FINE_PERCENT)
-    for edge in ("low", "high"):
-        page.headline(f"Next rate, {edge}", fit.value(f"rate_{edge}"), style.FINE_PERCENT)
+    page.result(
+        "Historical volatility", fit.value("historical_volatility"), style.FINE_PERCENT, "Of one return"
+    )
+    for label, edge in (("Next rate, low", "rate_low"), ("Next rate, high", "rate_high")):
+        page.headline(label, fit.value(edge), style.FINE_PERCENT, "The band for the next observation")
     page.warnings(fit)
     lines = [Series(name, path.values("date"), path.values(name)) for name in ("ewma", "historical")]
     page.chart(
@@ -95,9 +99,9 @@ def add_band_backtest(book: Book) -> None:
         own_warnings=True,
         may_wait=True,
     )
-    page.section("Results")
+    page.results()
     losses = held.values("loss")
-    best = f'IF(COUNT({losses})=0,"no holdout",INDEX({models},MATCH(MIN({losses}),{losses},0)))'
+    best = f"IF(COUNT({losses})=0,{quoted('no holdout')},INDEX({models},MATCH(MIN({losses}),{losses},0)))"
     page.headline("Lowest loss", best, style.GENERAL, "In the holdout")
     page.warnings(scores)
     bars = [Series(label, models, held.values(label)) for label in ("hit_rate", "expected_rate")]

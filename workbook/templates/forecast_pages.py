@@ -8,10 +8,12 @@ from workbook.templates import style
 from workbook.templates.book import Book
 from workbook.templates.charts import Axis, Chart, Series, fan
 from workbook.templates.curve_pages import RATE, YEARS
-from workbook.templates.forecast_record import LEAD_IN, STEPS, add_record, show_choice
+from workbook.templates.forecast_record import LEAD_IN, STEPS, add_record, over, show_choice
 from workbook.templates.inputs import HORIZON, SHORT_HISTORY
-from workbook.templates.page import MORE_OPTIONS, Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import MORE_OPTIONS, Input
 from workbook.templates.tables import comparable, position
+from workbook.templates.wording import sentence
 
 MATURITIES = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20)
 
@@ -46,10 +48,10 @@ def add_curve_forecast(book: Book) -> None:
     with_past = page.span(LEAD_IN.label, MORE_OPTIONS.label)
     call = f"RD_CURVE_FORECAST(Factors,{horizon},{maturity},{model},{macro},{with_past})"
     path = page.spill("One maturity, past and forecast", call, rows=510, may_wait=True)
-    page.section("Results")
+    page.results()
     for years in ("2", "10"):
         change = f"({rates.lookup(years, 'forecast')}-{rates.lookup(years, 'today')})*10000"
-        page.headline(f"{years}-year rate, change", change, style.BASIS_POINTS, "Forecast less today")
+        page.headline(f"{years}-year rate, change", change, style.BASIS_POINTS, over(horizon))
         reach = f"({rates.lookup(years, 'high')}-{rates.lookup(years, 'low')})/2*10000"
         page.result(f"{years}-year rate, give or take", reach, style.BASIS_POINTS, "Half the band")
     show_choice(page, rates)
@@ -95,7 +97,7 @@ def add_curve_backtest(book: Book) -> None:
     )
     call = f"RD_CURVE_BACKTEST(Factors,{horizon},{years},Macro,{options})"
     record = page.spill("Errors by model and maturity", call, name="Backtest", may_wait=True)
-    page.section("Results")
+    page.results()
     for model in FORECAST_MODELS:
         page.result(model, f"AVERAGE({errors.values(model)})", style.BASIS_POINTS, "Mean over the maturities")
     page.warnings(record)
@@ -126,10 +128,15 @@ def add_curve_shock(book: Book) -> None:
     along = page.spill(
         "By day", f'{shock},"1 to "&{last_day},{maturity},{options})', rows=3000, may_wait=True
     )
-    page.section("Results")
-    page.headline("Size of the surprise", f"{across.first('shock')}*10000", style.BASIS_POINTS, "One s.d.")
+    page.results()
     page.headline(
-        "Short-end response", f"{across.first('response')}*10000", style.BASIS_POINTS, "On that day"
+        "Size of the surprise", f"{across.first('shock')}*10000", style.BASIS_POINTS, "One standard deviation"
+    )
+    page.headline(
+        "Short-end response",
+        f"{across.first('response')}*10000",
+        style.BASIS_POINTS,
+        "=" + sentence("On day {0}", day),
     )
     page.warnings(across)
     change = Axis("Change in the zero rate", style.PERCENT)

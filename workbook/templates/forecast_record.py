@@ -2,16 +2,23 @@
 
 from workbook.templates import style
 from workbook.templates.charts import Axis
-from workbook.templates.page import Input, Page
+from workbook.templates.page import Page
+from workbook.templates.panel import Input
 from workbook.templates.tables import Table, comparable
+from workbook.templates.wording import sentence
 
 LEAD_IN = Input("history", 120, "Past observations in the chart")
 STEPS = Axis("Observations from today", "0")
 
 
+def over(horizon: str) -> str:
+    """The unit of a result over a number of observations that a formula gives."""
+    return "=" + sentence("Over {0} observations", horizon)
+
+
 def show_choice(page: Page, forecast: Table) -> None:
     model, reason = (comparable(forecast.first(label)) for label in ("model", "reason"))
-    page.note(f'IFERROR(IF({reason}="","","auto took "&{model}&": "&{reason}&"."),"")')
+    page.note(f'IFERROR(IF({reason}="","",{sentence("auto took {0}: {1}.", model, reason)}),"")')
 
 
 def add_record(page: Page, call: str) -> None:

@@ -2,10 +2,11 @@
 
 from pyxll_udfs.catalogue import find
 from pyxll_udfs.cells.results import Rows
+from pyxll_udfs.language import translate
 from workbook.samples import read_sample
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
-from workbook.templates.page import Input
+from workbook.templates.panel import Input
 
 MOST_BONDS = 200
 MOST_POSITIONS = 12_000
@@ -36,7 +37,7 @@ def add_bond_inputs(book: Book) -> None:
         terms, credit = read_sample(sample.file), sample.credit
     else:
         terms = find("RD_BONDS").run(read_sample(book.layout.sample("Yields").file))
-        credit = "Told from the names in Yields."
+        credit = translate("Told from the names in Yields.")
     labels = ("name", "maturity", "coupon", "frequency", *_OPTIONAL_TERMS)
     records = [dict(zip(terms[0], row, strict=True)) for row in terms[1:]]
     bonds: Rows = [
@@ -106,7 +107,7 @@ def add_position_inputs(book: Book) -> None:
         "Curve: another curve to which margins can be added",
         curve,
         room=(60, 2),
-        credit="An invented curve, in decimals.",
+        credit=translate("An invented curve, in decimals."),
         note="Type over it, or paste the values of an RD_CURVE_FIT table in its place, header included.",
     )
 
@@ -118,5 +119,5 @@ def add_liability_input(book: Book) -> None:
         read_sample("liabilities.csv"),
         room=(2_000, 5),
         formats={"amount": style.MONEY},
-        credit="An invented schedule, in no particular currency.",
+        credit=translate("An invented schedule, in no particular currency."),
     )

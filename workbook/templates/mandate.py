@@ -5,8 +5,10 @@ from dataclasses import replace
 from workbook.templates import style
 from workbook.templates.book import Book
 from workbook.templates.book_pages import NEEDS_POSITIONS, NEEDS_QUOTES, shared
-from workbook.templates.page import Input, Page
+from workbook.templates.page import Page
+from workbook.templates.panel import Input
 from workbook.templates.sources import holds_sample
+from workbook.templates.wording import quoted
 
 NEEDS_BONDS = "needs bonds' quotes"
 _LONGEST_TENOR = len("COP 360D")
@@ -30,15 +32,15 @@ def add_mandate(book: Book, page: Page) -> list[Input]:
         return shared(book, "duration", "max_weight", "max_turnover", "cost_bp", "currency")
     usual = book.market.mandate
     fields = (
-        Input("duration", None, "Years. Blank: sample's, or today's", style.TWO_PLACES),
+        Input("duration", None, "Years. Blank: the sample's, or today's", style.TWO_PLACES),
         Input("max_weight", None, "Blank: the sample's cap, or none", "0%"),
-        Input("max_turnover", None, "Bought plus sold. Blank: likewise", "0%"),
+        Input("max_turnover", None, "Bought plus sold. Blank: the sample's, or none", "0%"),
     )
     cells = [page.input(field) for field in fields]
     is_short = f"LEN(INDEX(Yields,1,2))<={_LONGEST_TENOR}"
     by_tenor = f"AND(COUNTA(INDEX(Bonds,0,1))<2,{is_short},ISNUMBER(INDEX(Yields,2,2)))"
-    lacking = f'IF({book.held_up}<>"",{book.held_up},IF({by_tenor},"{NEEDS_BONDS}",""))'
-    ready = book.mandate_held_up = page.result("Data lacking", lacking, hint="Blank: none")
+    lacking = f'IF({book.held_up}<>"",{book.held_up},IF({by_tenor},{quoted(NEEDS_BONDS)},""))'
+    ready = book.mandate_held_up = page.working("Data lacking", lacking)
     otherwise = {"duration": f'IF({ready}="","holdings","")'}
     return [
         *(

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from pyxll_udfs.language import translate
+
 SAMPLE_MARK = "Sample: "
 """Starts the credit of an input sheet that holds a sample. A feed replaces that line."""
 
@@ -14,7 +16,7 @@ class Sample:
 
     @property
     def credit(self) -> str:
-        return SAMPLE_MARK + self.source
+        return translate(SAMPLE_MARK) + translate(self.source)
 
 
 @dataclass(frozen=True)

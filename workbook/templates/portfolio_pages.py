@@ -8,9 +8,12 @@ from workbook.templates import mandate, style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.book_pages import share, unless_held_up, waiting_remark
 from workbook.templates.charts import BY_BOND, Axis, Chart, Series
+from workbook.templates.forecast_record import over
 from workbook.templates.inputs import MOST_BONDS, SETTLE, SHORT_HISTORY, UNITS
-from workbook.templates.page import LONG_WARNINGS, Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import Input
 from workbook.templates.tables import Table
+from workbook.templates.wording import quoted, sentence, word
 
 _SHORT_LIMIT = Input("short_limit", 0, "The largest short position in any bond", style.PERCENT)
 LIMITS = (Input("max_weight", None, "The largest share of any bond", style.PERCENT), _SHORT_LIMIT)
@@ -53,6 +56,10 @@ def _remark(book: Book) -> str:
     return waiting_remark(book.mandate_held_up, mandate.REMARKS) if book.held_up else ""
 
 
+def _over_horizon(table: Table) -> str:
+    return over(f"MAX({table.column('horizon')})")
+
+
 def _add_horizon(page: Page, table: Table) -> None:
     page.headline("Horizon taken", f"MAX({table.column('horizon')})", style.COUNT, "Observations")
 
@@ -70,12 +77,13 @@ def add_immunization(book: Book) -> None:
     horizon = page.input(_REACHABLE)
     options = _options_and_book(book, page, MATCH)
     weights = _weights(page, f"RD_IMMUNIZE(Yields,Bonds,{horizon},{options})")
-    page.section("Results")
+    page.results()
     gain = weights.value("portfolio", "expected_gain")
-    page.headline("Expected gain", f"{gain}*10000", '0.00" bp"', "Over the horizon, above the curve's return")
-    page.headline("Duration", weights.value("portfolio", "duration"), style.FOUR_PLACES, "Years")
+    unit = sentence("Above the curve's return, over {0} observations", f"MAX({weights.column('horizon')})")
+    page.headline("Expected gain", f"{gain}*10000", '0.00" bp"', f"={unit}")
+    page.headline("Duration", weights.value("portfolio", "duration"), style.TWO_PLACES, "Years")
     _add_horizon(page, weights)
-    page.warnings(weights, remark=_remark(book), rows=LONG_WARNINGS)
+    page.warnings(weights, remarks=[_remark(book)])
     page.chart(_by_bond(weights, "Immunized weights", "weight", Axis("Share of value", "0%")))
     page.chart(
         _by_bond(weights, "Expected gain by bond", "expected_gain", Axis("Over the horizon", style.PERCENT))
@@ -103,25 +111,25 @@ def add_minimum_variance(book: Book, *, needs_book: bool = False) -> None:
     quotes = unless_held_up(held_up, "Yields") if needs_book else "Yields"
     weights = _weights(page, f'RD_MINVAR({quotes},Bonds,{horizon},{target},"",{options})', held_up)
     book.tables["MinVarWeights"] = weights
-    page.section("Results")
+    page.results()
     page.headline(
         "Expected return",
         weights.value("portfolio", "expected_return"),
         style.FINE_PERCENT,
-        "Over the horizon",
+        _over_horizon(weights),
     )
     page.headline(
-        "Volatility", weights.value("portfolio", "volatility"), style.FINE_PERCENT, "Over the horizon"
+        "Volatility", weights.value("portfolio", "volatility"), style.FINE_PERCENT, _over_horizon(weights)
     )
     _add_horizon(page, weights)
     taken = weights.column("target")
     page.headline(
         "Target taken",
-        f'IF(COUNT({taken})=0,"least risk",MAX({taken}))',
+        f"IF(COUNT({taken})=0,{quoted('least risk')},MAX({taken}))",
         style.FINE_PERCENT,
-        "Over the horizon",
+        _over_horizon(weights),
     )
-    page.warnings(weights, remark=_remark(book), rows=LONG_WARNINGS)
+    page.warnings(weights, remarks=[_remark(book)])
     page.chart(_by_bond(weights, "Minimum-variance weights", "weight", Axis("Share of value", "0%")))
 
 
@@ -130,7 +138,7 @@ def add_mispricing(book: Book) -> None:
         book,
         "Mispricing",
         "Mispricing",
-        f"Does each bond's gap to the curve revert, and how fast? {_OWN_DATA}",
+        "Does each bond's gap to the curve revert, and how fast? " + _OWN_DATA,
         data="Yields",
     )
     page.section("Inputs")
@@ -144,14 +152,16 @@ def add_mispricing(book: Book) -> None:
         by_bond=True,
         may_wait=True,
     )
-    page.section("Results")
+    page.results()
     page.headline(
         "Gaps that revert", f'COUNTIF({gaps.column("p_value")},"<0.05")', style.COUNT, "p_value below 5%"
     )
     page.headline("Gaps tested", f"COUNT({gaps.column('p_value')})", style.COUNT)
     lives = gaps.column("half_life")
-    page.headline("Median half-life", f'IF(COUNT({lives})=0,"none",MEDIAN({lives}))', "0.0", "Observations")
-    page.warnings(gaps, rows=LONG_WARNINGS)
+    page.headline(
+        "Median half-life", f'IF(COUNT({lives})=0,"{word("none")}",MEDIAN({lives}))', "0.0", "Observations"
+    )
+    page.warnings(gaps)
     bars = [Series(label, gaps.values("name"), gaps.values(label)) for label in ("gap", "long_run")]
     axes = Axis("Bond, once for each model"), Axis("Market less model price, per 100", "0.0")
     page.chart(Chart("columns", "Today's gap and its long-run level", *axes, bars, BY_BOND))
@@ -184,14 +194,14 @@ def add_liability_cover(book: Book) -> None:
             for name, label in labels.items()
         ),
     )
-    page.section("Results")
+    page.results()
     page.headline(
         "Liabilities' value", cover.value("liabilities", "present_value"), style.MONEY, "On the curve"
     )
     page.headline("Cost of the bonds", cover.value("portfolio", "cost"), style.MONEY, "At market prices")
     page.headline("Duration", cover.value("portfolio", "duration"), style.TWO_PLACES, "Years, of both")
     worst = ",".join(copied.values(shape) for shape in _SHAPES)
-    page.headline("Worst surplus", f"MIN({worst})", style.MONEY, "Of all the shocks below")
+    page.headline("Worst surplus", f"MIN({worst})", style.MONEY, "Of all the shocks in the chart")
     page.warnings(cover)
     lines = [Series(shape, copied.values("shock_bp"), copied.values(shape)) for shape in _SHAPES]
     axes = Axis("Shock (bp)", "0"), Axis("Bonds less liabilities", style.MONEY)
@@ -203,7 +213,7 @@ def add_frontier(book: Book) -> None:
         book,
         "Frontier",
         "Efficient frontier",
-        f"What does each step up in return cost in risk? {_OWN_DATA}",
+        "What does each step up in return cost in risk? " + _OWN_DATA,
         data="Yields",
     )
     page.section("Inputs")
@@ -217,14 +227,14 @@ def add_frontier(book: Book) -> None:
         weight_columns=MOST_BONDS,
         may_wait=True,
     )
-    page.section("Results")
-    hint = "Over the horizon"
+    page.results()
+    hint = _over_horizon(frontier)
     page.headline("Least volatility", frontier.first("volatility"), style.FINE_PERCENT, hint)
     page.headline("Its expected return", frontier.first("expected_return"), style.FINE_PERCENT, hint)
     page.headline("Greatest return", f"MAX({frontier.column('expected_return')})", style.FINE_PERCENT, hint)
     _add_horizon(page, frontier)
-    page.warnings(frontier, rows=LONG_WARNINGS)
-    line = [Series("frontier", frontier.values("volatility"), frontier.values("expected_return"))]
+    page.warnings(frontier)
+    line = [Series("expected_return", frontier.values("volatility"), frontier.values("expected_return"))]
     axes = Axis("Volatility over the horizon", "0.0%"), Axis("Expected return", style.PERCENT)
     page.chart(Chart("xy", "Efficient frontier", *axes, line))
 
@@ -234,7 +244,7 @@ def _add_backtest(book: Book, strategy: str, period: Input, *choices: Input) -> 
         book,
         "Backtest",
         "Backtest",
-        f"What would this strategy have earned, after costs? {_OWN_DATA}",
+        "What would this strategy have earned, after costs? " + _OWN_DATA,
         data="Yields",
     )
     page.section("Inputs")
@@ -248,7 +258,7 @@ def _add_backtest(book: Book, strategy: str, period: Input, *choices: Input) -> 
         formats={"cost": style.FINE_PERCENT},
         may_wait=True,
     )
-    page.section("Results")
+    page.results()
     shown = (
         ("Predicted", "cumulative_predicted", "In all, before costs"),
         ("Earned", "cumulative_net", "In all, after costs"),
@@ -258,7 +268,7 @@ def _add_backtest(book: Book, strategy: str, period: Input, *choices: Input) -> 
         page.headline(name, record.value("portfolio", label), style.PERCENT, hint)
     page.result("Turnover", record.value("portfolio", "turnover"), "0%", "Bought plus sold, per period")
     _add_horizon(page, record)
-    page.warnings(record, rows=LONG_WARNINGS)
+    page.warnings(record)
     ends = record.values("end", but_last=True)
     lines = [Series(name, ends, record.values(label, but_last=True)) for name, label, _ in shown]
     page.chart(Chart("time", "Cumulative return", Axis("Date", "mmm yy"), Axis("Return", "0%"), lines))

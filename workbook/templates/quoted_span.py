@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from workbook.templates import style
+from workbook.templates.book import Book
+from workbook.templates.charts import Series
+from workbook.templates.inputs import MOST_BONDS
 from workbook.templates.page import Column, Page
 from workbook.templates.tables import Table
+from workbook.templates.wording import word
 
 MATURITIES = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20)
 EXTRAPOLATED, NOT_QUOTED = "extrapolated", "not quoted"
@@ -40,7 +44,7 @@ def add_span(page: Page, fit: Table) -> tuple[str, str]:
 def _note(years: str, shortest: str, longest: str) -> str:
     far = f"OR({years}<{shortest}/2,{years}>{longest}*4/3)"
     outside = f"OR({years}<{shortest},{years}>{longest})"
-    return f'=IF(ISNUMBER({years}),IF({far},"{NOT_QUOTED}",IF({outside},"{EXTRAPOLATED}","")),"")'
+    return f'=IF(ISNUMBER({years}),IF({far},"{word(NOT_QUOTED)}",IF({outside},"{word(EXTRAPOLATED)}","")),"")'
 
 
 def rate_table(page: Page, title: str, readings: Mapping[str, Reading], fit: Table) -> Table:
@@ -51,15 +55,30 @@ def rate_table(page: Page, title: str, readings: Mapping[str, Reading], fit: Tab
 
     def column(header: str, reading: Reading) -> Column:
         # Some curves refuse to be extrapolated at all, which is no failure of the sheet.
-        outside = f'IF({notes}="{EXTRAPOLATED}",IFERROR({reading.at(years)},""),"")'
+        outside = f'IF({notes}="{word(EXTRAPOLATED)}",IFERROR({reading.at(years)},""),"")'
         return Column(header, f'IF({notes}="",{reading.at(years)},{outside})', reading.number_format)
 
     return page.table(
         title,
         Column("maturity", MATURITIES, is_input=True),
         *(column(header, reading) for header, reading in readings.items()),
-        Column("note", [_note(f"INDEX({years},{row + 1})", *ends) for row in range(rows)], width=14),
+        Column("note", [_note(f"INDEX({years},{row + 1})", *ends) for row in range(rows)], width=16),
     )
+
+
+def points(book: Book, name: str, x: str, y: str, is_shown: str) -> Series:
+    """Markers for the rows of two ranges that are shown. A chart plots text as zero, so others repeat one."""
+    rows = range(1, MOST_BONDS + 1)
+    own = [book.workings.next_cell(row - 1) for row in rows]
+    last = f"MAX({own[0]}:{own[-1]})"
+    book.workings.add([f"=IF(ISNUMBER(INDEX({is_shown},{row})),{row},0)" for row in rows])
+    book.workings.cell(last)
+    last = book.workings.next_cell(0, -1)
+    across, up = (
+        book.workings.add([f'=IF({last}=0,"",INDEX({cells},IF({row}=0,{last},{row})))' for row in own])
+        for cells in (x, y)
+    )
+    return Series(name, across, up, "points")
 
 
 def chart_table(page: Page, readings: Mapping[str, Reading], span: tuple[str, str]) -> Table:

@@ -3,8 +3,10 @@
 from datetime import date
 from functools import cache
 
+from pyxll_udfs.language import translate
 from workbook.samples import read_sample
 from workbook.templates.markets import SAMPLE_MARK, Market
+from workbook.templates.wording import quoted
 
 CREDIT_ROW = 2
 """Of an input sheet, counted from 0."""
@@ -16,7 +18,7 @@ def _credit(sheet: str) -> str:
 
 
 def _credits_a_sample(sheet: str) -> str:
-    return f'LEFT({_credit(sheet)},{len(SAMPLE_MARK)})="{SAMPLE_MARK}"'
+    return f"LEFT({_credit(sheet)},{len(translate(SAMPLE_MARK))})={quoted(SAMPLE_MARK)}"
 
 
 @cache
@@ -34,5 +36,5 @@ def holds_sample(sheet: str, market: Market) -> str:
 
 def source_of(sheet: str, market: Market) -> str:
     """The sample's credit, the file that was loaded, or that the data are the user's."""
-    own = f'IF({_credits_a_sample(sheet)},"Your own data.",{_credit(sheet)})'
+    own = f"IF({_credits_a_sample(sheet)},{quoted('Your own data.')},{_credit(sheet)})"
     return f'"{sheet}. "&IF({holds_sample(sheet, market)},{_credit(sheet)},{own})'

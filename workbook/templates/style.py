@@ -9,10 +9,22 @@ BAND_COLOUR = "#8FAADC"
 Style = dict[str, Any]
 TITLE: Style = {"bold": True, "font_size": 16, "font_color": INK}
 NOTE: Style = {"font_color": PALE_INK}
-HINT: Style = {"font_color": PALE_INK, "font_size": 9, "indent": 1, "valign": "vcenter"}
+HINT: Style = {"font_color": PALE_INK, "font_size": 9, "indent": 1, "valign": "vcenter", "shrink": True}
 SECTION: Style = {"bold": True, "font_color": INK}
 RULED_SECTION: Style = SECTION | {"bottom": 1, "bottom_color": INK}
-HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "align": "right"}
+HEADING: Style = {
+    "bold": True,
+    "font_size": 9,
+    "font_color": "#FFFFFF",
+    "bg_color": INK,
+    "align": "right",
+    "valign": "vcenter",
+    "text_wrap": True,
+}
+HEADER: Style = {"font_size": 9, "font_color": PALE_INK, "bg_color": "#D9E2F3", "align": "right"}
+"""Of the labels that formulas read, under their headings."""
+INPUT_HEADING: Style = NOTE | {"font_size": 9, "align": "right", "text_wrap": True}
+INPUT_HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "align": "right"}
 BANNER: Style = SECTION | {"bg_color": "#D9E2F3"}  # pale, since some programs recolour a link
 DATA: Style = {"font_color": "#0000FF"}
 INPUT: Style = DATA | {
@@ -22,10 +34,14 @@ INPUT: Style = DATA | {
     "align": "right",
     "shrink": True,
 }
-RESULT: Style = {"bold": True, "align": "right"}
+RESULT: Style = {"bold": True, "align": "right", "shrink": True}
+CARD_LABEL: Style = {"font_size": 10, "valign": "vcenter", "shrink": True}
+CARD_VALUE: Style = RESULT | {"valign": "vcenter"}
+CARD_UNIT: Style = HINT | {"font_size": 8, "shrink": False, "text_wrap": True}
 FOLLOWING: Style = NOTE | {"align": "right"}
 TEXT: Style = {"align": "left", "indent": 1}
 WARNING: Style = {"font_color": "#9C5700", "font_size": 9, "text_wrap": True, "valign": "top"}
+ALERT: Style = {"font_color": "#9C5700", "bold": True, "valign": "vcenter"}
 SOURCE: Style = WARNING | NOTE
 
 GENERAL, DATE, COUNT, MONEY = "General", "yyyy-mm-dd", "#,##0", "#,##0"
@@ -34,6 +50,8 @@ TWO_PLACES, FOUR_PLACES, SCIENTIFIC = "0.00", "0.0000", "0.000E+00"
 BASIS_POINTS = '0.0" bp"'
 FIRST_DATE = 20_000  # 1954: a smaller value counts observations
 DATE_OR_COUNT = f"[<{FIRST_DATE}]0;mmm yy"
+AS_OF = '"As of "yyyy-mm-dd'
+DATA_TO = f'[<{FIRST_DATE}]"Data to observation "0;"Data to "yyyy-mm-dd'
 BARE_UNIT = "#,##0.00##"
 BARE_RATE = "0.00###"  # suits percent and decimals alike
 

@@ -6,8 +6,10 @@ from workbook.templates.book import Book
 from workbook.templates.charts import Axis, Chart, Series
 from workbook.templates.curve_pages import RATE, YEARS
 from workbook.templates.inputs import UNITS
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import Input
 from workbook.templates.quoted_span import NOT_QUOTED, Reading, chart_table
+from workbook.templates.wording import word
 
 _CURVE_ROWS = 60
 _MOST_MEETINGS = 60
@@ -34,18 +36,23 @@ def add_swap_curve(book: Book) -> None:
         name="SwapCurve",
         formats={"quote": style.FINE_PERCENT, "forward": style.FINE_PERCENT},
     )
-    page.section("Results")
+    page.results(curve.value("settle"))
     day = page.headline("Date", curve.value("settle"), style.DATE, "Of the quotes")
     longest = page.result(
         "Longest quote", f"(MAX({curve.column('end')})-{day})/365", style.TWO_PLACES, "Years"
     )
     for label, years in (("3-month zero rate", 0.25), ("1-year zero rate", 1)):
-        rate = f'IF({longest}<{years},"{NOT_QUOTED}",RD_CURVE_RATE(SwapCurve,{years}))'
+        rate = f'IF({longest}<{years},"{word(NOT_QUOTED)}",RD_CURVE_RATE(SwapCurve,{years}))'
         page.headline(label, rate, style.PERCENT, "Effective annual")
     drawn = chart_table(page, {kind: Reading(curve, kind) for kind in _DRAWN}, ("0", longest))
     page.warnings(curve)
     lines = [Series(kind, drawn.values("maturity"), drawn.values(kind)) for kind in _DRAWN]
-    page.chart(Chart("xy", "Zero and forward rates", YEARS, RATE, lines))
+    # A swap's quote is nominal, so it is marked at the zero rate that it sets.
+    ends = [f"INDEX({curve.column('end')},{row})" for row in range(2, _CURVE_ROWS + 1)]
+    years = book.workings.add([f"=IF(ISNUMBER({end}),({end}-{day})/365,{longest})" for end in ends])
+    rates = book.workings.add([f'=IFERROR(RD_CURVE_RATE(SwapCurve,{years}),"")', *[None] * (len(ends) - 1)])
+    marks = Series("Quoted tenors", years, rates, "points")
+    page.chart(Chart("xy", "Zero and forward rates", YEARS, RATE, [*lines, marks]))
 
 
 def add_policy_path(book: Book) -> None:
@@ -65,10 +72,10 @@ def add_policy_path(book: Book) -> None:
         f"RD_POLICY_PATH(SwapCurve,{meetings},{options})",
         rows=_MOST_MEETINGS,
     )
-    page.section("Results")
+    page.results(book.tables["SwapCurve"].value("settle"))
     page.headline("Overnight rate", path.first("overnight"), style.FINE_PERCENT, "Today, nominal ACT/360")
     page.headline("Next meeting", path.first("meeting"), style.DATE)
-    page.headline("Move priced for it", path.first("change_bp"), style.BASIS_POINTS)
+    page.headline("Move priced for it", path.first("change_bp"), style.BASIS_POINTS, "In the policy rate")
     page.warnings(path)
     line = [Series("rate", path.values("meeting"), path.values("rate"), "marked")]
     page.chart(

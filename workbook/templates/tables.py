@@ -56,6 +56,15 @@ class Table:
         last = max(len(self.cells) - 1 - but_last, 1)
         return self._range(1, self._position(label), last, self._position(label))
 
+    def below(self, label: str) -> str:
+        """All the room under a header."""
+        return self._range(1, self._position(label), self.room[0] - 1, self._position(label))
+
+    def filled(self, label: str, counted: str) -> str:
+        """A formula for a column with its header, as long as the column of numbers `counted`."""
+        column = self.column(label)
+        return f"INDEX({column},1):INDEX({column},COUNT({self.column(counted)})+1)"
+
     def column(self, label: str) -> str:
         """A formula for the column with this header, wherever it is."""
         return f"INDEX({self.whole},0,{self._match_header(label)})"

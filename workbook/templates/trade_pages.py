@@ -7,7 +7,9 @@ from workbook.templates.book_pages import REMARKS, shared, unless_held_up, waiti
 from workbook.templates.charts import BY_BOND, Axis, Chart, Series
 from workbook.templates.inputs import MOST_BONDS, MOST_POSITIONS, SHORT_HISTORY
 from workbook.templates.mandate import NEEDS_BONDS, in_force
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import Input
+from workbook.templates.wording import word
 
 _OWN_WEIGHTS = 40
 _REMARKS = REMARKS | {
@@ -40,9 +42,7 @@ def add_trades(book: Book) -> None:
         *shared(book, "cost_bp", "confidence", "horizon", "method", "window", "units", "uvr", "uf"),
     )
     is_typed = f"COUNTA({own.whole})>2"
-    held_up = page.result(
-        "Data lacking", f"IF({is_typed},{book.held_up},{book.mandate_held_up})", hint="Blank: none"
-    )
+    held_up = page.working("Data lacking", f"IF({is_typed},{book.held_up},{book.mandate_held_up})")
     weights = f"IF({is_typed},{own.whole},{book.tables['MinVarWeights'].whole})"
     money = "face_now face_after trade cash cost cash_left dv01_now dv01_after var_now var_after"
     trades = page.spill(
@@ -56,27 +56,30 @@ def add_trades(book: Book) -> None:
         may_wait=True,
         held_up=held_up,
     )
-    page.section("Results")
+    page.results(trades.first("date"))
     cost = trades.value("total", "cost")
     count = f'COUNTIF({trades.column("trade")},">0")+COUNTIF({trades.column("trade")},"<0")'
     page.headline("Trades to do", count, style.COUNT)
     page.headline("Their cost", cost, style.MONEY, "Pesos")
-    for when in ("now", "after"):
+    for label, when in (("Duration now", "now"), ("Duration after", "after")):
         page.result(
-            f"Duration {when}",
+            label,
             trades.first(f"duration_{when}"),
             style.TWO_PLACES,
-            "Modified, of the whole book",
+            "Years, modified",
         )
     page.result("DV01 now", trades.first("dv01_now"), style.MONEY, "Pesos per bp")
-    page.headline("DV01 after", trades.first("dv01_after"), style.MONEY)
-    for when in ("now", "after"):
+    page.headline("DV01 after", trades.first("dv01_after"), style.MONEY, "Pesos per bp")
+    for label, when in (("VaR now", "now"), ("VaR after", "after")):
         var = trades.first(f"var_{when}")
         page.headline(
-            f"VaR {when}", f'IF(ISTEXT({var}),"{NEEDS_HISTORY}",{var})', style.MONEY, "As set on VaR"
+            label,
+            f'IF(ISTEXT({var}),"{word(NEEDS_HISTORY)}",{var})',
+            style.MONEY,
+            "Pesos, at the confidence and horizon on VaR",
         )
-    page.result("Cash left", trades.first("cash_left"), style.MONEY)
-    page.warnings(trades, remark=waiting_remark(held_up, _REMARKS))
+    page.result("Cash left", trades.first("cash_left"), style.MONEY, "Pesos")
+    page.warnings(trades, remarks=[waiting_remark(held_up, _REMARKS)])
     bars = Series("trade", trades.values("name", but_last=True), trades.values("trade", but_last=True))
     page.chart(
         Chart(

@@ -1,15 +1,22 @@
 """The sheets on the Vasicek model of a short-rate history."""
 
+from pyxll_udfs.language import ENGLISH
 from workbook.templates import style
 from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import Axis, Chart, Series
 from workbook.templates.curve_pages import RATE, YEARS
 from workbook.templates.inputs import SHORT_HISTORY, UNITS
-from workbook.templates.page import Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import Input
 from workbook.templates.tables import position
 
 MATURITIES = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10)
 STRIKES = (98, 99, 100, 100.5, 101, 101.5, 102, 103, 104)
+
+
+def _in_language(book: Book) -> str:
+    """For a call that takes none of the sheet's options."""
+    return '""' if book.language == ENGLISH else f'"lang={book.language}"'
 
 
 def _fitted(book: Book, name: str) -> str:
@@ -45,9 +52,11 @@ def add_vasicek(book: Book) -> None:
     page.table("Years", Column("maturity", MATURITIES, is_input=True))
     parameters = ",".join(map(fit.value, ("short_rate", "speed", "mean", "sigma")))
     curve = page.spill(
-        "Term structure", fit.unless_waiting(f"RD_VASICEK_CURVE({parameters},{years})"), may_wait=True
+        "Term structure",
+        fit.unless_waiting(f"RD_VASICEK_CURVE({parameters},{years},{_in_language(book)})"),
+        may_wait=True,
     )
-    page.section("Results")
+    page.results()
     page.headline("Long-run mean", fit.value("mean"), style.PERCENT, "Continuous")
     page.headline("Half-life", fit.value("half_life"), style.TWO_PLACES, "Years to close half the gap")
     page.headline("Sigma", fit.value("sigma"), style.PERCENT, "A year")
@@ -73,7 +82,10 @@ def add_rate_tree(book: Book) -> None:
         Input("mean", f"={_fitted(book, 'mean')}", "Continuous", style.PERCENT),
         Input("sigma", f"={_fitted(book, 'sigma')}", "A year", style.PERCENT),
     )
-    options = "".join(f'&"; {field.label}="&{page.input(field)}' for field in settings)
+    options = (
+        "".join(f'&"; {field.label}="&{page.input(field)}' for field in settings)
+        + f'&"; "&{_in_language(book)}'
+    )
     nodes = page.spill(
         "Nodes",
         f'RD_RATE_TREE({start},{steps},"show=nodes; short_history=note"{options})',
@@ -87,11 +99,11 @@ def add_rate_tree(book: Book) -> None:
         may_wait=True,
         formats=dict.fromkeys(("expected", *(f"up_{count}" for count in range(9))), style.PERCENT),
     )
-    page.section("Results")
+    page.results()
     page.result("Expected rate", tree.lookup(steps, "expected"), style.PERCENT, "At the last step")
     page.warnings(nodes)
     series = [
-        Series("node", nodes.values("time"), nodes.values("rate"), "points"),
+        Series("Nodes", nodes.values("time"), nodes.values("rate"), "points"),
         Series("expected", tree.values("time"), tree.values("expected")),
     ]
     page.chart(Chart("xy", "The tree", Axis("Years", "0.00"), RATE, series))
@@ -127,10 +139,10 @@ def add_bond_options(book: Book) -> None:
             for kind in kinds
         ),
     )
-    page.section("Results")
-    for kind in kinds:
+    page.results()
+    for label, kind in (("Call", "call"), ("Put", "put")):
         call = f'RD_BOND_OPTION({terms},{strike},"{kind}",{options})'
-        page.headline(kind.capitalize(), call, style.FOUR_PLACES, "Per 100")
+        page.headline(label, call, style.FOUR_PLACES, "Per 100")
     page.warnings(fit)
     lines = [Series(kind, strikes, prices.values(kind)) for kind in kinds]
     page.chart(Chart("xy", "Premium against strike", Axis("Strike", "0"), Axis("Per 100", "0.0"), lines))

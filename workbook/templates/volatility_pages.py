@@ -8,8 +8,10 @@ from workbook.templates.book import LONG_TABLE_ROWS, Book
 from workbook.templates.charts import Axis, Chart, Series, fan
 from workbook.templates.forecast_record import LEAD_IN, STEPS, add_record, show_choice
 from workbook.templates.inputs import SHORT_HISTORY, UNITS
-from workbook.templates.page import MORE_OPTIONS, Column, Input, Page
+from workbook.templates.page import Column, Page
+from workbook.templates.panel import MORE_OPTIONS, Input
 from workbook.templates.tables import comparable, position
+from workbook.templates.wording import sentence, word
 
 MODEL = Input("model", AUTO, "auto takes what has worked on Rates", choices=FORECASTERS)
 DISTRIBUTION = Input("dist", "normal", "t allows fat tails", choices=("normal", "t"))
@@ -19,7 +21,7 @@ WHEN = Axis("Date, or observation", style.DATE_OR_COUNT)
 
 def _or_none(value: str) -> str:
     """A rate or a model that does not revert has no mean and no half-life."""
-    return f'IF(ISNUMBER({value}),{value},"none")'
+    return f'IF(ISNUMBER({value}),{value},"{word("none")}")'
 
 
 def add_volatility(book: Book) -> None:
@@ -46,9 +48,19 @@ def add_volatility(book: Book) -> None:
     )
     call = f"RD_VOL_FORECAST(Rates,{horizon},{model},{page.span(LEAD_IN.label, MORE_OPTIONS.label)})"
     forecast = page.spill("History and forecast", call, rows=3100, may_wait=True)
-    page.section("Results")
-    page.headline("Next day's volatility", f"{forecast.lookup('1', 'volatility')}*10000", style.BASIS_POINTS)
-    page.headline("Rate at the horizon", forecast.lookup(horizon, "rate"), style.PERCENT)
+    page.results()
+    page.headline(
+        "Next day's volatility",
+        f"{forecast.lookup('1', 'volatility')}*10000",
+        style.BASIS_POINTS,
+        "One standard deviation",
+    )
+    page.headline(
+        "Rate at the horizon",
+        forecast.lookup(horizon, "rate"),
+        style.PERCENT,
+        "=" + sentence("In {0} observations, quoted as in Rates", horizon),
+    )
     page.headline("Model taken", forecast.first("model"), style.GENERAL)
     page.result("Long-run mean", _or_none(fit.value("long_run_mean")), style.PERCENT)
     page.result(
@@ -98,12 +110,14 @@ def add_league_table(book: Book) -> None:
         own_warnings=True,
         may_wait=True,
     )
-    page.section("Results")
+    page.results()
     page.headline("Best by AIC", league.first("model"), style.GENERAL, "Read its warning, if it has one")
     status, warning = comparable(league.column("status")), comparable(league.column("warning"))
     clean = f'MATCH(1,INDEX(({status}="ok")*({warning}=""),0),0)'
     page.headline(
-        "Best with no warning", f'IFERROR(INDEX({league.column("model")},{clean}),"none")', style.GENERAL
+        "Best with no warning",
+        f'IFERROR(INDEX({league.column("model")},{clean}),"{word("none")}")',
+        style.GENERAL,
     )
     page.warnings(league)
     bars = Series("aic_gap", league.values("model"), behind)
@@ -121,12 +135,14 @@ def add_volatility_path(book: Book) -> None:
     path = page.spill(
         "Day by day", "RD_VOL_PATH(Rates,VolModel,VolOptions)", rows=LONG_TABLE_ROWS, may_wait=True
     )
-    page.section("Results")
+    page.results()
     volatility = path.column("volatility")
-    for label, function in (("Lowest", "MIN"), ("Median", "MEDIAN"), ("Highest", "MAX")):
-        page.result(
-            f"{label} volatility", f"{function}({volatility})*10000", style.BASIS_POINTS, "Of one change"
-        )
+    for label, function in (
+        ("Lowest volatility", "MIN"),
+        ("Median volatility", "MEDIAN"),
+        ("Highest volatility", "MAX"),
+    ):
+        page.result(label, f"{function}({volatility})*10000", style.BASIS_POINTS, "Of one change")
     page.warnings(path)
     lines = [Series(name, path.values("date"), path.values(name)) for name in ("change", "volatility")]
     page.chart(Chart("time", "Changes and their volatility", WHEN, Axis("Change", "0.0%"), lines))
@@ -162,17 +178,17 @@ def add_volatility_tests(book: Book) -> None:
     ratio = page.spill(
         "Likelihood ratio", f"RD_VOL_LR_TEST(Rates,{restricted},{general},VolOptions)", rows=60, may_wait=True
     )
-    page.section("Results")
+    page.results()
     page.wait_for(stability)
     page.result(
         "Stability, p-value", stability.value("p_value"), style.FOUR_PLACES, "Below 0.05: they changed"
     )
-    for kind in ("forecast", "observed"):
-        page.result(
-            f"Mean rate, {kind}", stability.value(f"{kind}_average"), style.PERCENT, "Over the holdout"
-        )
+    for label, kind in (("Mean rate, forecast", "forecast"), ("Mean rate, observed", "observed")):
+        page.result(label, stability.value(f"{kind}_average"), style.PERCENT, "Over the holdout")
     page.wait_for(ratio)
-    page.result("The richer model", ratio.value("verdict"), hint="The verdict on the restricted one")
+    page.result(
+        "The richer model", book.in_words(ratio.value("verdict")), hint="The verdict on the restricted one"
+    )
     page.warnings(stability, ratio)
 
 
@@ -190,14 +206,16 @@ def add_series_summary(book: Book) -> None:
         "Statistics",
         f"RD_SERIES_STATS(Rates,{options})",
         formats=dict.fromkeys(("levels", "changes"), "#,##0.000000"),
+        rows=60,
+        by_label=True,
         may_wait=True,
     )
     roots = page.spill("Unit-root tests", f"RD_UNIT_ROOT(Rates,{options})", may_wait=True)
-    page.section("Results")
+    page.results()
     page.wait_for(statistics)
     page.result("Observations", statistics.value("n", "levels"), style.COUNT)
     page.result("Mean rate", statistics.value("mean", "levels"), style.PERCENT)
     page.result("Kurtosis of changes", statistics.value("kurtosis", "changes"), "0.0", "3 if they are normal")
     page.wait_for(roots)
-    page.result("The level", roots.first("overall"), hint="A unit root means no reversion")
+    page.result("The level", book.in_words(roots.first("overall")), hint="A unit root means no reversion")
     page.warnings(statistics, roots)
