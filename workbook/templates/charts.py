@@ -51,7 +51,7 @@ class Chart:
 
 def fan(table: Table, x: str, y: str) -> list[Series]:
     """A line between the table's low and high."""
-    edges = [Series(label, table.values(x), table.values(label), "band") for label in ("low", "high")]
+    edges = [Series("Band", table.values(x), table.values(label), "band") for label in ("low", "high")]
     return [Series(y, table.values(x), table.values(y)), *edges]
 
 
@@ -98,7 +98,9 @@ def draw(workbook: Any, chart: Chart) -> Any:
         _axis(chart.x) | ({"date_axis": True, "major_tick_mark": "none"} if chart.kind == "time" else {})
     )
     drawn.set_y_axis(_axis(chart.y) | {"major_gridlines": {"visible": True, "line": {"color": "#E7E6E6"}}})
-    drawn.set_legend({"position": "bottom", "font": {"size": 9}} if len(chart.series) > 1 else {"none": True})
+    repeated = [i for i, series in enumerate(chart.series) if i and series.name == chart.series[i - 1].name]
+    legend = {"position": "bottom", "font": {"size": 9}, "delete_series": repeated}
+    drawn.set_legend(legend if len(chart.series) > 1 else {"none": True})
     drawn.set_chartarea({"border": {"color": "#D9D9D9"}})
     drawn.set_size({"width": chart.size[0], "height": chart.size[1]})
     return drawn

@@ -15,7 +15,6 @@ from workbook.templates.quoted_span import (
     Reading,
     add_span,
     chart_table,
-    points,
     rate_table,
 )
 from workbook.templates.tables import Table, comparable
@@ -41,8 +40,8 @@ def _add_zero_rate(page: Page, rates: Table, years: int) -> tuple[str, str]:
     return cell, f'IFERROR(IF({outside},{remark},""),"")'
 
 
-def _quotes(book: Book, gaps: Table, name: str = "Quoted yields", label: str = "market_yield") -> Series:
-    return points(book, name, gaps.below("maturity"), gaps.below(label), gaps.below("gap_bp"))
+def _quotes(page: Page, gaps: Table, name: str = "Quoted yields", label: str = "market_yield") -> Series:
+    return page.points(name, gaps.below("maturity"), gaps.below(label), gaps.below("gap_bp"), MOST_BONDS)
 
 
 def add_curve(book: Book) -> None:
@@ -72,7 +71,7 @@ def add_curve(book: Book) -> None:
     gaps = page.spill("The quotes", call, rows=MOST_BONDS + 1, by_bond=True)
     page.warnings(fit, remarks=[short_remark, long_remark])
     lines = [Series(kind, drawn.values("maturity"), drawn.values(kind)) for kind in _DRAWN]
-    page.chart(Chart("xy", "The curve and its quotes", YEARS, RATE, [*lines, _quotes(book, gaps)]))
+    page.chart(Chart("xy", "The curve and its quotes", YEARS, RATE, [*lines, _quotes(page, gaps)]))
 
 
 def add_factors(book: Book) -> None:
@@ -139,8 +138,8 @@ def add_rich_and_cheap(book: Book) -> None:
         Chart("columns", "Above zero is cheap", Axis("Bond"), Axis("Yield gap (bp)", "0"), [bars], BY_BOND)
     )
     yields = [
-        _quotes(book, gaps),
-        replace(_quotes(book, gaps, "On the curve", "model_yield"), look="crosses"),
+        _quotes(page, gaps),
+        replace(_quotes(page, gaps, "On the curve", "model_yield"), look="crosses"),
     ]
     page.chart(Chart("xy", "Market and model yields", YEARS, RATE, yields))
 

@@ -41,7 +41,7 @@ def _results(built: Built, only: str | None) -> Iterator[str]:
             yield f"    {label!s:<30}{_formatted(value, line.number_format):>20}  {unit or ''}".rstrip()
         warnings = str(sheets[sheet].values.get((built.warning_rows[sheet] + 1, 1)))
         for warning in warnings.splitlines() if warnings != translate(NO_WARNINGS) else ():
-            text = f"{translate('Warning')}: {warning.removeprefix(BULLET)}"
+            text = translate(f"Warning: {warning.removeprefix(BULLET)}")
             yield fill(text, _LINE_WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 6)
 
 

@@ -50,7 +50,7 @@ def add_ewma(book: Book) -> None:
     page.chart(
         Chart("time", "EWMA against historical", WHEN, Axis("Volatility of one return", "0.0%"), lines)
     )
-    band = [Series(edge, path.values("date"), path.values(edge), "band") for edge in ("low", "high")]
+    band = [Series("Band", path.values("date"), path.values(edge), "band") for edge in ("low", "high")]
     returns = Series("return", path.values("date"), path.values("return"))
     page.chart(Chart("time", "Returns and the EWMA band", WHEN, Axis("Return", "0%"), [returns, *band]))
 

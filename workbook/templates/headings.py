@@ -267,7 +267,7 @@ HEADINGS = {
     "cost": "Cost (% of value)",
     "expected_gain": "Expected gain (%)",
     "expected_return": "Expected return (%)",
-    "m2": "M-squared (years²)",
+    "m2": "Dispersion, M² (years squared)",
     "gap": "Gap (per 100)",
     "mean_gap": "Mean gap (per 100)",
     "long_run": "Long-run gap (per 100)",

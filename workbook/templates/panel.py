@@ -33,7 +33,7 @@ class Input:
     """False for an option that follows other cells."""
 
 
-MORE_OPTIONS = Input("more options", None, "As name=value; name=value")
+MORE_OPTIONS = Input("more options", None, "Such as dates=dmy; decimal=comma")
 
 
 class Panel:
@@ -146,6 +146,23 @@ class Panel:
         """A step that other formulas read, out of the reader's way. Gives its cell."""
         row = self._work(translate(label), f"={formula}", "", style.GENERAL)
         return self._reference(row, 1, row, 1)
+
+    def points(self, name: str, x: str, y: str, is_shown: str, rows: int) -> charts.Series:
+        """Markers, from formulas for ranges of so many rows, where the range `is_shown` has a number.
+
+        A chart plots text as zero, so the other rows repeat one of those.
+        """
+        top, look = (
+            self._work(translate("For the chart"), None, "", style.GENERAL) + 1,
+            self._book.style(style.HINT),
+        )
+        self._working_row += rows + 1
+        for j, cells in enumerate((x, y)):
+            one = f"INDEX({cells},MATCH(MAX({is_shown}),{is_shown},0))"
+            formula = self._book.formula(f'IFERROR(IF(ISNUMBER({is_shown}),{cells},{one}),"")')
+            self._sheet.write_dynamic_array_formula(top, j, top + rows - 1, j, formula, look)
+        across, up = (self._reference(top, j, top + rows - 1, j) for j in (0, 1))
+        return charts.Series(name, across, up, "points")
 
     def wait_for(self, table: Table) -> None:
         """The results from here on say so when this table needs more history."""

@@ -4,9 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from workbook.templates import style
-from workbook.templates.book import Book
-from workbook.templates.charts import Series
-from workbook.templates.inputs import MOST_BONDS
 from workbook.templates.page import Column, Page
 from workbook.templates.tables import Table
 from workbook.templates.wording import word
@@ -64,21 +61,6 @@ def rate_table(page: Page, title: str, readings: Mapping[str, Reading], fit: Tab
         *(column(header, reading) for header, reading in readings.items()),
         Column("note", [_note(f"INDEX({years},{row + 1})", *ends) for row in range(rows)], width=16),
     )
-
-
-def points(book: Book, name: str, x: str, y: str, is_shown: str) -> Series:
-    """Markers for the rows of two ranges that are shown. A chart plots text as zero, so others repeat one."""
-    rows = range(1, MOST_BONDS + 1)
-    own = [book.workings.next_cell(row - 1) for row in rows]
-    last = f"MAX({own[0]}:{own[-1]})"
-    book.workings.add([f"=IF(ISNUMBER(INDEX({is_shown},{row})),{row},0)" for row in rows])
-    book.workings.cell(last)
-    last = book.workings.next_cell(0, -1)
-    across, up = (
-        book.workings.add([f'=IF({last}=0,"",INDEX({cells},IF({row}=0,{last},{row})))' for row in own])
-        for cells in (x, y)
-    )
-    return Series(name, across, up, "points")
 
 
 def chart_table(page: Page, readings: Mapping[str, Reading], span: tuple[str, str]) -> Table:

@@ -24,12 +24,12 @@ _CARDS_WITH_BOOK = (
 _CARDS_ACROSS = 3
 _WIDTHS = (150, 115, 155, 12)  # pixels: a headline's label, value and unit, and a gap
 _LAST = len(_WIDTHS) - 2
-_HEADLINE_ROWS, _WARNING_ROWS, _CHART_ROWS = 5, 4, 11
+_HEADLINE_ROWS, _WARNING_ROWS, _CHART_ROWS = 5, 4, 13
 _HEADLINE_HEIGHT = 27  # pixels, for a unit on two lines
 _CARD_ROWS = 1 + _HEADLINE_ROWS + _CHART_ROWS + _WARNING_ROWS
-_CHART_SIZE = (420, 216)
+_CHART_SIZE = (420, 256)
 _BOND_CHART_SIZE = (420, 316)
-_BOND_CHART_ROWS = 5  # more than the others take
+_BOND_CHART_ROWS = 3  # more than the others take
 _WARNING_LINES, _LINE_LENGTH = 5, 72
 _TOP = 3
 _INPUT_SHEETS = ("Positions", "Yields", "Bonds", "Rates")
@@ -78,6 +78,8 @@ def _add_card(book: Book, source: str, top: int, left: int) -> None:
     chart, row = book.main_charts[source], top + 1 + _HEADLINE_ROWS
     is_tall = chart.size == charts.BY_BOND
     chart = replace(chart, size=_BOND_CHART_SIZE if is_tall else _CHART_SIZE)
+    if chart.kind == "columns":  # the bars' names say what they are
+        chart = replace(chart, x=replace(chart.x, title=""))
     placing = {"description": translate(chart.title), "object_position": 2}
     sheet.insert_chart(row, left, charts.draw(book.workbook, chart), placing)
     row += _CHART_ROWS + is_tall * _BOND_CHART_ROWS

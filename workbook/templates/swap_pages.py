@@ -48,10 +48,8 @@ def add_swap_curve(book: Book) -> None:
     page.warnings(curve)
     lines = [Series(kind, drawn.values("maturity"), drawn.values(kind)) for kind in _DRAWN]
     # A swap's quote is nominal, so it is marked at the zero rate that it sets.
-    ends = [f"INDEX({curve.column('end')},{row})" for row in range(2, _CURVE_ROWS + 1)]
-    years = book.workings.add([f"=IF(ISNUMBER({end}),({end}-{day})/365,{longest})" for end in ends])
-    rates = book.workings.add([f'=IFERROR(RD_CURVE_RATE(SwapCurve,{years}),"")', *[None] * (len(ends) - 1)])
-    marks = Series("Quoted tenors", years, rates, "points")
+    ends = curve.below("end")
+    marks = page.points("Quoted tenors", f"({ends}-{day})/365", curve.below("value"), ends, _CURVE_ROWS - 1)
     page.chart(Chart("xy", "Zero and forward rates", YEARS, RATE, [*lines, marks]))
 
 

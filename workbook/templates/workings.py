@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from pyxll_udfs.cells.values import Cell
+from workbook.refresh.values_only.templates import WORKINGS
 
-NAME = "Workings"
+NAME = WORKINGS
 
 
 class Workings:

@@ -214,7 +214,7 @@ def test_a_templates_headlines_are_as_its_sheets_show_them():
     content = (ROOT / "templates" / "vasicek.xlsx").read_bytes()
     book, lines = stored_values(content), headlines(content)
     assert not any(line.startswith("The data") for line in lines)  # the sample has day numbers, not dates
-    assert f"  Long-run mean: {beside(book['Vasicek'], 'Long-run mean').value:.2%}" in lines
+    assert f"  Long-run mean: {beside(book['Vasicek'], 'Long-run mean').value:.2%} (Continuous)" in lines
     assert any(line.startswith("  Warning: mean reversion is not significant") for line in lines)
     assert any(line.startswith("Rates. Sample") for line in lines)
 

@@ -14,6 +14,7 @@ from workbook.refresh.values_only.missing import Missing
 from workbook.refresh.values_only.names import freeze_names
 from workbook.refresh.values_only.pivots import remove_pivots
 from workbook.refresh.values_only.sheets import remove_sheets, settings_sheets
+from workbook.refresh.values_only.templates import fit_axes, workings_sheets
 from workbook.xlsx.book import Book
 from workbook.xlsx.package import reporting_damage
 
@@ -38,8 +39,9 @@ def make_copy(content: bytes, leave_out: Collection[str] = ()) -> Copy:
     remove_macros(book)
     forget(book)
     private = hidden_sheets(book) if "hidden" in leave_out else []
-    removed = list(dict.fromkeys(settings_sheets(book) + private))
+    removed = list(dict.fromkeys(settings_sheets(book) + workings_sheets(book) + private))
     missing = Missing(book, removed)
+    fit_axes(book)
     freeze_names(book, missing, Missing(book, private))
     remove_pivots(book, missing, every="pivots" in leave_out)
     remove_sheets(book, removed)
