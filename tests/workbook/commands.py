@@ -6,14 +6,18 @@ import sys
 import zipfile
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from pathlib import Path
 from unittest import mock
 
 import openpyxl
 from lxml import etree
 
 from pyxll_udfs.cells.values import CellError
+from pyxll_udfs.language import current_language, speaking
+from tests.support import ROOT
 from workbook.cli import main
+from workbook.feeds.settings import apply_settings
 from workbook.refresh.recalculate import recalculate
 from workbook.templates.build import build_template
 
@@ -49,13 +53,43 @@ def ratedesk(*arguments):
 
 
 @cache
-def template(name, market=None):
-    return build_template(name, market=market).content
+def _built(name, host, market, language):
+    with speaking(language):
+        return build_template(name, host, market)
+
+
+def built(name, host="pyxll", market=None):
+    """As `build_template`, but once."""
+    return _built(name, host, market, current_language())
+
+
+def template(name, market=None, language="en"):
+    return _built(name, "pyxll", market, language).content
+
+
+def shipped(name):
+    """For a test that refreshes it anyway, which is quicker than building it."""
+    return (ROOT / "templates" / f"{name}.xlsx").read_bytes()
+
+
+@lru_cache(maxsize=4)
+def _loaded(content):
+    return openpyxl.load_workbook(io.BytesIO(content), data_only=True)
 
 
 def stored_values(source):
-    """A workbook's stored values, as an independent reader sees them."""
-    return openpyxl.load_workbook(io.BytesIO(source) if isinstance(source, bytes) else source, data_only=True)
+    """A workbook's stored values, as an independent reader sees them. Tests share it, so they only read."""
+    return _loaded(source if isinstance(source, bytes) else Path(source).read_bytes())
+
+
+def filled_cells(book):
+    """By sheet and address. iter_rows would create every empty cell too."""
+    cells = (cell for sheet in book for cell in list(sheet._cells.values()))
+    return {(cell.parent.title, cell.coordinate): cell for cell in cells if cell.value is not None}
+
+
+def errors(book):
+    return [place for place, cell in filled_cells(book).items() if cell.data_type == "e"]
 
 
 def beside(sheet, label):
@@ -64,13 +98,13 @@ def beside(sheet, label):
 
 
 def warnings(sheet):
-    """The text in a sheet's Warnings box."""
-    return sheet.cell(beside(sheet, "Warnings").row + 1, 1).value
+    """The text in a sheet's Warnings box, without the bullets."""
+    return sheet.cell(beside(sheet, "Warnings").row + 1, 1).value.replace("• ", "")
 
 
 def spilled(sheet, title):
-    """The table under a title of row 4, as a list of rows."""
-    left = next(cell.column for cell in sheet[4] if cell.value == title)
+    """The table under a title of row 3, as a list of rows."""
+    left = next(cell.column for cell in sheet[3] if cell.value == title)
     width = next(j for j in range(99) if sheet.cell(5, left + j).value in (None, ""))
     rows = sheet.iter_rows(min_row=5, min_col=left, max_col=left + width - 1, values_only=True)
     return [list(row) for row in rows if row[0] is not None]
@@ -78,8 +112,8 @@ def spilled(sheet, title):
 
 def with_input(name, sheet, label, value):
     """The stored values of a template after one of its inputs is retyped and it is refreshed."""
-    cell = beside(stored_values(template(name))[sheet], label).coordinate
-    result = recalculate(typed_into(template(name), sheet, cell, value))
+    typed = value if isinstance(value, str) else float(value)
+    result = recalculate(apply_settings(shipped(name), [(f"{sheet}.{label}", typed)]))
     assert (result.failures, result.not_evaluated) == ((), ())
     return stored_values(result.content)
 

@@ -8,7 +8,16 @@ import pytest
 from pyxll_udfs import call
 from pyxll_udfs.cells.values import NEEDS_HISTORY
 from tests.support import ROOT, SAMPLES, public_file, sample
-from tests.workbook.commands import beside, ratedesk, spilled, stored_values, template, warnings
+from tests.workbook.commands import (
+    beside,
+    errors,
+    ratedesk,
+    shipped,
+    spilled,
+    stored_values,
+    template,
+    warnings,
+)
 from workbook.xlsx.book import Book as StoredBook
 
 HEADLINES = {
@@ -31,8 +40,7 @@ def load(tmp_path):
         outcome = ratedesk("refresh", book, *data, *flags)
         assert outcome.status == 0, outcome.err
         values = stored_values(book)
-        cells = (cell for sheet in values for row in sheet.iter_rows() for cell in row)
-        assert [cell for cell in cells if cell.data_type == "e"] == []
+        assert errors(values) == []
         return values
 
     return refreshed
@@ -76,7 +84,7 @@ def test_a_markets_desk_leads_with_its_book_and_keeps_its_mandate(market, quotes
 
 @pytest.mark.parametrize(("name", "market"), [("desk", "colombia"), ("book", None)])
 def test_the_samples_positions_are_not_valued_on_other_quotes(load, name, market):
-    book = load(template(name, market), Yields=OWN_YIELDS)
+    book = load(template(name, market) if market else shipped(name), Yields=OWN_YIELDS)
     assert _shown(book) == {"needs your positions"}
     assert warnings(book["Stress"]).startswith("This sheet waits for your positions")
     assert len(spilled(book["Book"], "Each position")) == 1
@@ -86,7 +94,7 @@ def test_the_samples_positions_are_not_valued_on_other_quotes(load, name, market
 def test_your_own_book_waits_for_quotes_and_is_then_valued(load, tmp_path):
     names = OWN_YIELDS.read_text(encoding="utf-8").splitlines()[0].split(",")[2:5]
     positions = _file(tmp_path, [["Nemo", "Nominal"], *([name, 2e9] for name in names)])
-    assert _shown(load(template("book"), Positions=positions)) == {"needs your quotes"}
+    assert _shown(load(shipped("book"), Positions=positions)) == {"needs your quotes"}
     book = load((tmp_path / "book.xlsx").read_bytes(), Yields=OWN_YIELDS)
     expected = float(ratedesk("call", "RD_BOOK", positions, OWN_YIELDS).column("value")[-1])
     assert beside(book["Book"], "Book value").value == pytest.approx(expected)
@@ -103,7 +111,7 @@ def test_an_empty_book_waits(load):
 
 
 def test_a_book_on_tenors_has_risk_and_trades_to_typed_weights(load, tmp_path):
-    book = load(template("book"), "--set", "Book.mix with samples=yes", Yields=TENORS)
+    book = load(shipped("book"), "--set", "Book.mix with samples=yes", Yields=TENORS)
     expected = _total(call("RD_BOOK", sample("book_chile"), sample(TENORS.stem)), "value")
     assert beside(book["Book"], "Book value").value == pytest.approx(expected)
     assert beside(book["Trades"], "Trades to do").value == "needs bonds' quotes"
@@ -116,7 +124,7 @@ def test_a_book_on_tenors_has_risk_and_trades_to_typed_weights(load, tmp_path):
 def test_the_central_banks_factors_give_a_books_risk(load, tmp_path):
     positions = _file(tmp_path, [["name", "face"], ["TFIT16181034", 3e9]])
     factors = public_file("colombia/tes_betas_cop.csv")
-    book = load(template("book"), Positions=positions, Yields=factors)
+    book = load(shipped("book"), Positions=positions, Yields=factors)
     expected = float(ratedesk("call", "RD_BOOK_VAR", positions, factors).column("var")[-1])
     assert beside(book["VaR"], "Value at risk").value == pytest.approx(expected)
 

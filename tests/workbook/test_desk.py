@@ -6,7 +6,16 @@ import openpyxl
 import pytest
 
 from tests.support import SAMPLES, sample
-from tests.workbook.commands import beside, ratedesk, spilled, stored_values, template, typed_into
+from tests.workbook.commands import (
+    beside,
+    built,
+    ratedesk,
+    shipped,
+    spilled,
+    stored_values,
+    template,
+    typed_into,
+)
 
 BONDS = SAMPLES / "chile_real_bonds.csv"
 LAST_BCU10 = "F812"
@@ -87,8 +96,8 @@ def test_a_new_yield_moves_the_portfolios(changed, sheet, call, headline, label,
 )
 def test_bad_input_names_its_cause_and_leaves_the_book_untouched(tmp_path, sheet, cell, value, causes):
     if cell.islower():
-        cell = beside(stored_values(template("desk"))[sheet], cell).coordinate
-    book, content = tmp_path / "desk.xlsx", typed_into(template("desk"), sheet, cell, value)
+        cell = beside(stored_values(shipped("desk"))[sheet], cell).coordinate
+    book, content = tmp_path / "desk.xlsx", typed_into(shipped("desk"), sheet, cell, value)
     book.write_bytes(content)
     outcome = ratedesk("refresh", book)
     assert outcome.status == 1
@@ -97,7 +106,8 @@ def test_bad_input_names_its_cause_and_leaves_the_book_untouched(tmp_path, sheet
     assert book.read_bytes() == content
 
 
-def test_the_demo_prints_the_values_that_it_stores_and_spares_changed_books(tmp_path):
+def test_the_demo_prints_the_values_that_it_stores_and_spares_changed_books(tmp_path, monkeypatch):
+    monkeypatch.setattr("workbook.templates.demo.build_template", built)
     mine = [tmp_path / "desk.xlsx", tmp_path / "desk-colombia-values.xlsx"]
     for path in mine:
         path.write_bytes(b"the user's own")

@@ -15,7 +15,17 @@ import pytest
 from pyxll_udfs import call
 from pyxll_udfs.cells.values import NEEDS_HISTORY
 from tests.support import ROOT, public_file, sample, sample_rates
-from tests.workbook.commands import beside, ratedesk, spilled, stored_values, template, typed_into, warnings
+from tests.workbook.commands import (
+    beside,
+    errors,
+    ratedesk,
+    shipped,
+    spilled,
+    stored_values,
+    template,
+    typed_into,
+    warnings,
+)
 from workbook.refresh.recalculate import recalculate
 
 CASES = ROOT / "tests" / "cases"
@@ -31,15 +41,10 @@ def load(tmp_path):
         outcome = ratedesk("refresh", ROOT / "templates" / out.name, "--out", out, *data, *flags)
         assert outcome.status == 0, outcome.err
         book = stored_values(out)
-        assert _errors(book) == []
+        assert errors(book) == []
         return book
 
     return refreshed
-
-
-def _errors(book):
-    cells = (cell for sheet in book for row in sheet.iter_rows() for cell in row)
-    return [(cell.parent.title, cell.coordinate) for cell in cells if cell.data_type == "e"]
 
 
 def _write(path, rows):
@@ -173,9 +178,9 @@ def test_a_short_history_still_fails_when_asked_to(tmp_path):
 
 
 def test_data_pasted_over_a_sample_are_not_credited_to_it():
-    pasted = stored_values(recalculate(typed_into(template("ewma"), "Rates", "B6", 11.5)).content)
+    pasted = stored_values(recalculate(typed_into(shipped("ewma"), "Rates", "B6", 11.5)).content)
     assert pasted["EWMA"]["A3"].value == "Rates. Your own data."
-    assert "Botero" in stored_values(template("ewma"))["EWMA"]["A3"].value
+    assert "Botero" in stored_values(shipped("ewma"))["EWMA"]["A3"].value
 
 
 def test_colombias_desk_is_on_its_samples():
@@ -202,7 +207,7 @@ def test_chiles_desk_is_on_its_samples():
 def test_new_writes_a_markets_template(tmp_path, name, market):
     assert ratedesk("new", name, tmp_path / "a.xlsx", "--market", market).status == 0
     book = stored_values(tmp_path / "a.xlsx")
-    assert _errors(book) == []
+    assert errors(book) == []
     assert "Sample: " in book.active["A3"].value
     assert "(200" not in book.active["A3"].value  # the papers' years
 

@@ -4,7 +4,7 @@ import pytest
 
 from pyxll_udfs import call
 from tests.support import sample
-from tests.workbook.commands import beside, spilled, stored_values, template, with_input
+from tests.workbook.commands import beside, shipped, spilled, stored_values, with_input
 
 RATES = sample("colombia_interbank")
 
@@ -26,7 +26,7 @@ def test_the_tests_take_a_model_of_their_own():
 
 
 def test_the_league_names_the_best_model_that_carries_no_warning():
-    sheet = stored_values(template("volatility"))["League"]
+    sheet = stored_values(shipped("volatility"))["League"]
     header, *rows = spilled(sheet, "Every model, best first")
     clean = [row[0] for row in rows if not row[header.index("warning")]]
     assert beside(sheet, "Best by AIC").value == rows[0][0]

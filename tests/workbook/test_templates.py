@@ -6,22 +6,28 @@ import zipfile
 
 import pytest
 
+from engine.curves.models.registry import MODELS as CURVE_MODELS
+from engine.forecast.dynamics import FORECAST_MODELS
+from pyxll_udfs.catalogue import WorksheetFunction
 from tests.support import ROOT
-from tests.workbook.commands import ratedesk, stored_values, template
+from tests.workbook.commands import filled_cells, ratedesk, stored_values, template
+from tests.workbook.spanish import english_left
 from workbook.refresh.recalculate import recalculate
 from workbook.templates.build import TEMPLATES
 
-pytestmark = pytest.mark.parametrize("name", TEMPLATES)
+
+@pytest.fixture(scope="module", params=TEMPLATES)
+def name(request):
+    """Its scope keeps one template's tests together, so that one worker builds it for all of them."""
+    return request.param
 
 
 def _cells(content):
-    return {
-        (sheet.title, cell.coordinate): cell
-        for sheet in stored_values(content)
-        for row in sheet.iter_rows()
-        for cell in row
-        if cell.value is not None
-    }
+    return filled_cells(stored_values(content))
+
+
+def _pages(book):
+    return [sheet for sheet in book if sheet["D5"].value and "→" in str(sheet["D5"].value)]
 
 
 def _parts(content, pattern):
@@ -68,3 +74,42 @@ def test_new_does_not_replace_a_file_unasked(name, tmp_path):
     (out := tmp_path / "mine.xlsx").write_bytes(b"mine")
     assert "--force" in ratedesk("new", name, out).err
     assert out.read_bytes() == b"mine"
+
+
+def test_every_label_of_a_table_has_a_heading(name):
+    pages = _pages(stored_values(template(name)))
+    assert pages
+    for sheet in pages:
+        bare = {
+            label.value
+            for heading, label in zip(sheet[4][4:], sheet[5][4:], strict=True)
+            if not heading.value
+        }
+        # Models, tenors and bonds are named by the user.
+        assert {label for label in bare if label and label.islower()} <= {*CURVE_MODELS, *FORECAST_MODELS}
+
+
+def test_spanish_gives_the_same_numbers_and_has_no_english(name):
+    english, spanish = (_cells(template(name, language=language)) for language in ("en", "es"))
+    numbers = [
+        {
+            place: cell.value
+            for place, cell in cells.items()
+            if cell.data_type != "s" and place[0] != "Workings"
+        }
+        for cells in (english, spanish)
+    ]
+    assert numbers[0] == numbers[1] != {}
+    assert english_left(template(name, language="es"), template(name)) == []
+
+
+def test_a_spanish_template_stays_spanish_in_an_english_refresh(name, monkeypatch):
+    content, languages, run = template(name, language="es"), set(), WorksheetFunction.run
+
+    def note_language(function, *values, **named):
+        languages.update([function._language(values)] if function.gives_table else [])
+        return run(function, *values, **named)
+
+    monkeypatch.setattr(WorksheetFunction, "run", note_language)
+    assert recalculate(content).content == content
+    assert languages == {"es"}

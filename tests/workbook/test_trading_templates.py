@@ -6,13 +6,12 @@ import pytest
 
 from pyxll_udfs import call
 from tests.support import sample
-from tests.workbook.commands import beside, spilled, stored_values, template, typed_into, with_input
+from tests.workbook.commands import beside, shipped, spilled, stored_values, template, typed_into, with_input
 from workbook.feeds.feed import Feed
 from workbook.feeds.load import load_feeds
 from workbook.feeds.settings import apply_settings
 from workbook.refresh.recalculate import recalculate
 from workbook.samples import FOLDER
-from workbook.templates.build import build_template
 
 MARKET = sample("chile_real_yields"), sample("chile_real_bonds")
 
@@ -23,7 +22,7 @@ def test_interest_follows_the_closed_form():
 
 
 def test_the_calculator_gives_back_its_own_yield():
-    price = beside(stored_values(template("cdt"))["CDT"], "Dirty price").value
+    price = beside(stored_values(shipped("cdt"))["CDT"], "Dirty price").value
     sheet = with_input("cdt", "CDT", "offered price", price)["CDT"]
     assert beside(sheet, "Yield at that price").value == pytest.approx(0.1)
 
@@ -44,7 +43,7 @@ def test_the_book_can_be_valued_on_the_curve():
     ],
 )
 def test_the_book_is_valued_on_its_markets_swap_curve(market, quotes, swaps, unit):
-    book, history = stored_values(build_template("cdt", market=market).content), sample(quotes)
+    book, history = stored_values(template("cdt", market)), sample(quotes)
     curve = call("RD_SWAP_CURVE", history, None, swaps)
     options = f"{unit}; projection=forwards"
     valued = call("RD_CDT_BOOK", sample(f"cdt_book_{market}"), history[-1][0], curve, options, history)
@@ -53,7 +52,7 @@ def test_the_book_is_valued_on_its_markets_swap_curve(market, quotes, swaps, uni
 
 
 def test_ones_own_book_is_not_valued_on_the_samples_curve():
-    loaded = load_feeds(template("cdt"), [Feed("Positions", FOLDER / "cdt_book.csv")])[0]
+    loaded = load_feeds(shipped("cdt"), [Feed("Positions", FOLDER / "cdt_book.csv")])[0]
     result = recalculate(apply_settings(loaded, [("Book.settle", "2026-06-01")]))
     sheet = stored_values(result.content)["Book"]
     at_yields = call("RD_CDT_BOOK", sample("cdt_book"), "2026-06-01")["value"][-1]
@@ -62,7 +61,7 @@ def test_ones_own_book_is_not_valued_on_the_samples_curve():
 
 
 def test_a_bad_position_spoils_the_total_and_is_named_beside_it():
-    result = recalculate(typed_into(template("cdt"), "Positions", "B8", "lots"))
+    result = recalculate(typed_into(shipped("cdt"), "Positions", "B8", "lots"))
     sheet = stored_values(result.content)["Book"]
     assert beside(sheet, "Value").value == "#VALUE!"
     assert "IBR 1M" in sheet.cell(beside(sheet, "Warnings").row + 1, 1).value
