@@ -12,7 +12,7 @@ from tests.workbook.commands import ratedesk, stored_values, template, typed_int
 from workbook.refresh.recalculate import recalculate
 from workbook.templates import xlwings_book
 from workbook.templates.build import build_template
-from workbook.templates.page import NO_WARNINGS
+from workbook.templates.warning_lines import NO_WARNINGS
 from workbook.templates.xlwings_vba import module_source
 
 

@@ -16,7 +16,7 @@ from pyxll_udfs.cells.values import Cell
 from pyxll_udfs.language import ENGLISH, current_language, translate
 from workbook.templates import style, workings, xlwings_book
 from workbook.templates.charts import Chart
-from workbook.templates.headings import HEADINGS, SCOPES
+from workbook.templates.headings import HEADINGS, SCOPES, with_unit
 from workbook.templates.markets import Market
 from workbook.templates.sources import CREDIT_ROW
 from workbook.templates.tables import HEADER_ROW, Table, comparable
@@ -110,7 +110,7 @@ class Book:
 
     @cached_property
     def _headings(self) -> str:
-        self.name("Headings", self.workings.add([*HEADINGS], [*map(translate, HEADINGS.values())]))
+        self.name("Headings", self.workings.add([*HEADINGS], [*map(with_unit, HEADINGS)]))
         return "Headings"
 
     @cached_property

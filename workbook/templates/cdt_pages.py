@@ -15,7 +15,7 @@ from workbook.templates.volatility_pages import MODEL
 from workbook.templates.wording import quoted, sentence
 
 TERMS = (30, 60, 90, 180)
-_SETTLE = Input("settle", date(2026, 6, 1), "The valuation date", style.DATE)
+_SETTLE = Input("settle", date(2026, 6, 1), "", style.DATE)
 _DEPOSIT = (
     Input("principal", 20_000_000, "Pesos", style.MONEY),
     Input("issue", date(2026, 3, 3), "", style.DATE),

@@ -1,7 +1,7 @@
 """Native charts in the house style."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pyxll_udfs.language import translate
@@ -13,6 +13,7 @@ from workbook.templates.wording import local_format
 BY_BOND = (540, 400)
 """A size that leaves room under the plot for long names."""
 _ROW_HEIGHT = 20
+_FINER = {"0%": "0.0#%", "0.0%": "0.0#%", "0.0": "0.0#"}  # a narrow scale would repeat its labels
 _KINDS = {
     "xy": {"type": "scatter", "subtype": "straight"},
     "time": {"type": "line"},
@@ -97,7 +98,12 @@ def draw(workbook: Any, chart: Chart) -> Any:
     drawn.set_x_axis(
         _axis(chart.x) | ({"date_axis": True, "major_tick_mark": "none"} if chart.kind == "time" else {})
     )
-    drawn.set_y_axis(_axis(chart.y) | {"major_gridlines": {"visible": True, "line": {"color": "#E7E6E6"}}})
+    y = (
+        chart.y
+        if chart.kind == "columns"
+        else replace(chart.y, number_format=_FINER.get(chart.y.number_format, chart.y.number_format))
+    )
+    drawn.set_y_axis(_axis(y) | {"major_gridlines": {"visible": True, "line": {"color": "#E7E6E6"}}})
     repeated = [i for i, series in enumerate(chart.series) if i and series.name == chart.series[i - 1].name]
     legend = {"position": "bottom", "font": {"size": 9}, "delete_series": repeated}
     drawn.set_legend(legend if len(chart.series) > 1 else {"none": True})

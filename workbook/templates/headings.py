@@ -351,16 +351,19 @@ HEADINGS = {
 SCOPES = frozenset(key.partition(" ")[0] for key in HEADINGS if " " in key)
 
 
-def _with_unit(label: str, scope: str) -> str:
-    return translate(HEADINGS.get(f"{scope} {label}") or HEADINGS.get(label, ""))
+def with_unit(label: str, scope: str = "") -> str:
+    """A line may break before the unit, but not within it."""
+    text = translate(HEADINGS.get(f"{scope} {label}") or HEADINGS.get(label, ""))
+    name, bracket, unit = text.partition(" (")
+    return name + bracket + unit.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def heading(label: str, scope: str = "") -> str:
     """Without its unit, for a chart, whose axis has it."""
-    return _with_unit(label, scope).partition(" (")[0]
+    return with_unit(label, scope).partition(" (")[0]
 
 
 def heading_width(label: str, scope: str = "") -> int:
     """The characters that a column needs to show its heading on three lines."""
-    text = _with_unit(label, scope)
+    text = with_unit(label, scope)
     return 1 + max(len(text) * 2 // 5, *map(len, text.split(" ")))

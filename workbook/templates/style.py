@@ -9,7 +9,7 @@ BAND_COLOUR = "#8FAADC"
 Style = dict[str, Any]
 TITLE: Style = {"bold": True, "font_size": 16, "font_color": INK}
 NOTE: Style = {"font_color": PALE_INK}
-HINT: Style = {"font_color": PALE_INK, "font_size": 9, "indent": 1, "valign": "vcenter", "shrink": True}
+HINT: Style = {"font_color": PALE_INK, "font_size": 9, "indent": 1, "shrink": True}
 SECTION: Style = {"bold": True, "font_color": INK}
 RULED_SECTION: Style = SECTION | {"bottom": 1, "bottom_color": INK}
 HEADING: Style = {
@@ -37,7 +37,7 @@ INPUT: Style = DATA | {
 RESULT: Style = {"bold": True, "align": "right", "shrink": True}
 CARD_LABEL: Style = {"font_size": 10, "valign": "vcenter", "shrink": True}
 CARD_VALUE: Style = RESULT | {"valign": "vcenter"}
-CARD_UNIT: Style = HINT | {"font_size": 8, "shrink": False, "text_wrap": True}
+CARD_UNIT: Style = HINT | {"font_size": 8, "valign": "vcenter", "shrink": False, "text_wrap": True}
 FOLLOWING: Style = NOTE | {"align": "right"}
 TEXT: Style = {"align": "left", "indent": 1}
 WARNING: Style = {"font_color": "#9C5700", "font_size": 9, "text_wrap": True, "valign": "top"}
@@ -59,7 +59,7 @@ _LABELS_BY_FORMAT = {
     DATE: "date settle start as_of origin end meeting effective",
     COUNT: """
         n missing periods step days day parameters origins holdout observations_needed hit historical_hit
-        horizon payments shock_bp hits forecasts lags degrees_of_freedom moves
+        horizon payments shock_bp hits forecasts lags degrees_of_freedom moves nodes
         face present_value dv01 margin_dv01 surplus_shift surplus_twist surplus_hump
     """,
     PERCENT: """
