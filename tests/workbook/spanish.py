@@ -30,7 +30,9 @@ def _texts(content):
             texts.update(map(html.unescape, re.findall(r"<(?:a:t|c:tx><c:v)>([^<]+)", part)))
             for code in re.findall(r'formatCode="([^"]*)"', part):
                 texts.update(html.unescape(code).split('"')[1::2])
-    return texts - {*INPUTS, *WORDS}
+    positions = {cell.value for cell in book["Positions"]["A"][5:]} if "Positions" in book else set()
+    sheet_lists = {text for text in texts if set(text.split(", ")) <= set(book.sheetnames)}
+    return texts - {*INPUTS, *WORDS} - positions - sheet_lists
 
 
 def english_left(spanish, english=None):
@@ -38,6 +40,4 @@ def english_left(spanish, english=None):
     texts = _texts(spanish)
     shared = texts & _texts(english) if english else set()
     titles = {text for text in shared - _SAME_IN_BOTH if re.match("[A-Z][a-z]{2}", text)}
-    return sorted(
-        {text for text in texts if english_in(text)} | titles - {*stored_values(spanish).sheetnames}
-    )
+    return sorted({text for text in texts if english_in(text)} | titles)

@@ -66,7 +66,7 @@ def test_the_warnings_box_sees_a_failed_table():
     failed = typed_into(
         typed_into(built.content, "Interest", "E5", CellError("#VALUE!")), "Interest", "F5", "#RD! why"
     )
-    assert stored_values(recalculate(failed).content)["Interest"][box].value == "#RD! why"
+    assert stored_values(recalculate(failed).content)["Interest"][box].value == "• #RD! why"
 
 
 def test_the_module_is_written_beside_it_but_never_over_the_users_own(book, tmp_path):
