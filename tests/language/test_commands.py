@@ -65,9 +65,9 @@ def test_a_failing_run(command):
 
 
 def test_the_flag_beats_the_job_which_beats_the_environment(monkeypatch):
-    write_job("lang = 'es'\nthis is broken")
+    write_job("lang = 'es'\nesto no sirve")
     monkeypatch.setenv("RATEDESK_LANG", "en")
-    assert "no se puede leer la línea this is broken" in ratedesk("refresh", "--job", "job.toml").err
+    assert "no se puede leer la línea esto no sirve" in ratedesk("refresh", "--job", "job.toml").err
     assert "cannot read the line" in ratedesk("refresh", "--job=job.toml", "--lang=en").err
     monkeypatch.setenv("RATEDESK_LANG", "es_CO")
     assert "No existe el comando 'nuevo'" in ratedesk("nuevo").err
