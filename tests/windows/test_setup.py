@@ -36,6 +36,12 @@ def test_without_excel_the_script_says_so_and_runs_the_demo(windows, tmp_path):
     assert {path.name for path in (windows.bundle / "demo").iterdir()} == {p.name for p in tmp_path.iterdir()}
 
 
+def test_the_spanish_script_runs_the_demo_in_spanish(windows):
+    said = windows.script(windows.bundle / "instalar.cmd").out
+    assert "Curva" in said and figures(said)
+    assert "Excel was not found" not in said and "Wrote" not in said
+
+
 def test_opened_inside_the_zip_the_script_says_to_extract_it(windows, desk):
     shutil.copy(windows.bundle / "setup.cmd", desk)  # Explorer extracts the one file
     done = windows.script(desk / "setup.cmd")
