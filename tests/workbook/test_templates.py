@@ -7,10 +7,9 @@ import zipfile
 import pytest
 
 from engine.curves.models.registry import MODELS as CURVE_MODELS
-from engine.forecast.dynamics import FORECAST_MODELS
 from pyxll_udfs.catalogue import WorksheetFunction
 from tests.support import ROOT
-from tests.workbook.commands import filled_cells, ratedesk, stored_values, template
+from tests.workbook.commands import filled_cells, ratedesk, stored_values, template, warnings
 from tests.workbook.spanish import english_left
 from workbook.refresh.recalculate import recalculate
 from workbook.templates.build import TEMPLATES
@@ -86,7 +85,14 @@ def test_every_label_of_a_table_has_a_heading(name):
             if not heading.value
         }
         # Models, tenors and bonds are named by the user.
-        assert {label for label in bare if label and label.islower()} <= {*CURVE_MODELS, *FORECAST_MODELS}
+        assert {label for label in bare if label and label.islower()} <= set(CURVE_MODELS)
+
+
+def test_each_warning_is_a_sentence(name):
+    for sheet in _pages(stored_values(template(name))):
+        lines = warnings(sheet).splitlines()
+        assert lines == ["None."] or all(len(line.split()) > 3 for line in lines), sheet.title
+        assert bool(sheet["A4"].value) == (lines != ["None."])
 
 
 def test_spanish_gives_the_same_numbers_and_has_no_english(name):

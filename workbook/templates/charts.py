@@ -13,7 +13,12 @@ from workbook.templates.wording import local_format
 BY_BOND = (540, 400)
 """A size that leaves room under the plot for long names."""
 _ROW_HEIGHT = 20
-_FINER = {"0%": "0.0#%", "0.0%": "0.0#%", "0.0": "0.0#"}  # a narrow scale would repeat its labels
+_FINER = {
+    "0%": "0.0#%",
+    "0.0%": "0.0#%",
+    "0.00%": "0.00#%",
+    "0.0": "0.0#",
+}  # a narrow scale would repeat its labels
 _KINDS = {
     "xy": {"type": "scatter", "subtype": "straight"},
     "time": {"type": "line"},

@@ -14,7 +14,7 @@ INPUTS = {
     "weights": "Weighting",
     "lambda": "Decay",
     "market": "Market",
-    "maturity": "Maturity",
+    "maturity": "Term or maturity",
     "history": "Past shown",
     "confidence": "Confidence",
     "band": "Kind of band",

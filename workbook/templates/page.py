@@ -1,5 +1,6 @@
 """An analysis sheet: a panel that fills the first screen, and tables side by side to its right."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -86,7 +87,8 @@ class Page(Panel):
         cells = self._book.next_spill(self.name, self._left)
         width = len(cells[0]) if cells else _DRAFT_WIDTH
         table = replace(self._place(title, (rows, width), cells), may_wait=may_wait, held_up=held_up)
-        looks = TableLooks(self._book, self._sheet, call.partition("(")[0])
+        function = re.search(r"RD_\w+", call)
+        looks = TableLooks(self._book, self._sheet, function[0] if function else "")
         if may_wait:
             self.wait_for(table)
             looks.point_to_cause(table)

@@ -192,7 +192,7 @@ class Panel:
         `remarks` are formulas for warnings of the sheet's own, or for empty text.
         """
         self.section("Warnings")
-        texts = [*remarks, *(table.message for table in tables)]
+        texts = [*filter(None, remarks), *(table.message for table in tables)]
         if closing_row:
             texts += [f'IFERROR({comparable(table.value(closing_row, "warning"))},"")' for table in tables]
         book = self._book

@@ -15,8 +15,9 @@ from workbook.templates.tables import HEADER_ROW, Table, comparable
 from workbook.templates.wording import local_format, quoted, word
 from workbook.templates.words import COLUMN_WORDS
 
-_LEAST_WIDTHS = {"status": 24, "warning": 18}
+_LEAST_WIDTHS = {"status": 36, "warning": 18}
 _WEIGHT_WIDTH = 17  # a bond's name on two lines
+_AMOUNT_WIDTH = 16  # also where the sample has only zeros
 _WIDEST = 130
 _MEANING_WIDTH = 38
 _LARGER_BOOK = 1_000  # times the sample's, whose amounts should still fit their columns
@@ -64,7 +65,18 @@ class TableLooks:
             {key: style.HEADER[key] for key in ("font_color", "bg_color")}
         )
         rule = {"type": "formula", "criteria": filled, "format": header}
+        for j in range(spare, last + 1):  # the closing columns move right with each bond
+            heading = self._book.heading_of(xl_rowcol_to_cell(HEADER_ROW, j))
+            self._book.write(
+                self._sheet,
+                HEADER_ROW - 1,
+                j,
+                heading,
+                self._book.style({key: value for key, value in style.HEADING.items() if key != "bg_color"}),
+            )
         self._sheet.conditional_format(HEADER_ROW, first, HEADER_ROW, last, rule)
+        dark = self._book.workbook.add_format({"bg_color": style.INK})
+        self._sheet.conditional_format(HEADER_ROW - 1, first, HEADER_ROW - 1, last, rule | {"format": dark})
 
     def point_to_cause(self, table: Table) -> None:
         """Why a table waits is too long for its header's cell."""
@@ -120,7 +132,7 @@ class TableLooks:
         scale = _LARGER_BOOK if table.held_up and code == style.MONEY else 1
         amounts = [len(f"{cell * scale:,.{places}f}") for cell in column if isinstance(cell, float)]
         look = style.TEXT if _holds_text(table.cells, j) else {"align": "right"}
-        least = max(least, _LEAST_WIDTHS.get(label, 9), 14 * is_fit)
+        least = max(least, _LEAST_WIDTHS.get(label, 9), 14 * is_fit, _AMOUNT_WIDTH * (scale > 1))
         width = max([least, *(length + 3 for length in texts + amounts + [10] * (code == style.DATE))])
         self.set_column(
             table.left + j, max(width, heading_width(label, self.scope)), self._book.style(look, code)

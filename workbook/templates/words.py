@@ -37,7 +37,7 @@ _BY_COLUMN = {
     "status": {"buy": "Buy", "sell": "Sell", "hold": "Hold"},
     "name": {"portfolio": "Portfolio", "liabilities": "Payments due"},
     "series": {"levels": "Of the rate", "changes": "Of its changes"},
-    "sample": {"holdout": "Holdout", "estimation": "Estimation"},
+    "sample": {"holdout": "Holdout", "in-sample": "In sample", "warm-up": "Initial stretch"},
     "valued_from": {"curve": "The curve", "yield": "Its yield", "price": "Its price", "quote": "Its quote"},
 }
 COLUMN_WORDS = {column: tuple(words) for column, words in _BY_COLUMN.items()}
