@@ -77,6 +77,7 @@ def test_a_markets_desk_leads_with_its_book_and_keeps_its_mandate(market, quotes
     assert (shown["Value at risk"], shown["VaR now"]) == pytest.approx((var, var))
     assert max(_weights(book["MinVar"]) + _weights(book["Immunize"])) <= cap + 1e-6
     assert beside(book["Immunize"], "Duration").value == pytest.approx(3 if market == "colombia" else 4)
+    assert any(f"; max_weight={cap};" in str(cell.value) for cell in book["MinVar"]["A"][:30])
     assert beside(book["Trades"], "Trades to do").value > 0
     zone = beside(book["VaR_Backtest"], "Basel's zone").value
     assert (zone == NEEDS_HISTORY) == (market == "colombia")

@@ -8,8 +8,9 @@ from workbook.templates.book_pages import NEEDS_POSITIONS, NEEDS_QUOTES, shared
 from workbook.templates.page import Page
 from workbook.templates.panel import Input
 from workbook.templates.sources import holds_sample
-from workbook.templates.wording import quoted
+from workbook.templates.wording import quoted, sentence
 
+LIMITS = ("duration", "max_weight", "max_turnover")
 NEEDS_BONDS = "needs bonds' quotes"
 _LONGEST_TENOR = len("COP 360D")
 REMARKS = {
@@ -26,10 +27,17 @@ def in_force(book: Book, field: Input, typed: str, of_sample: float, otherwise: 
     return replace(field, value=value, hint="In force", is_typed=False)
 
 
+def show_in_force(page: Page, *labels: str) -> None:
+    """A blank input may take the sample's figure, which the reader must see."""
+    cells = {label: page.cell(label) for label in labels}
+    given = "&".join(f'IF({cell}="","","; {label}="&{cell})' for label, cell in cells.items())
+    page.note(f'IF({given}="","",{sentence("In force: {0}", f"MID({given},3,200)")})', rows=1)
+
+
 def add_mandate(book: Book, page: Page) -> list[Input]:
     """Writes the mandate on the first sheet to ask, and gives it as options to each."""
     if book.mandate_held_up:
-        return shared(book, "duration", "max_weight", "max_turnover", "cost_bp", "currency")
+        return shared(book, *LIMITS, "cost_bp", "currency")
     usual = book.market.mandate
     fields = (
         Input("duration", None, "Years. Blank: the sample's, or today's", style.TWO_PLACES),

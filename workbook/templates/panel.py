@@ -192,11 +192,13 @@ class Panel:
         `remarks` are formulas for warnings of the sheet's own, or for empty text.
         """
         self.section("Warnings")
-        texts = [*filter(None, remarks), *(table.message for table in tables)]
+        texts = [*remarks, *(table.message for table in tables)]
         if closing_row:
             texts += [f'IFERROR({comparable(table.value(closing_row, "warning"))},"")' for table in tables]
         book = self._book
-        text = "&".join(f'IF({cell}="","",{cell}&"{SEPARATOR}")' for cell in map(book.workings.cell, texts))
+        text = "&".join(
+            f'IF(LEN({cell})=0,"",{cell}&"{SEPARATOR}")' for cell in map(book.workings.cell, texts)
+        )
         messages = book.messages[self.name] = sort_messages(book.workings, text, book.notice_marks)
         box = (self._row, 0, self._row + _WARNING_ROWS - 1, 2)
         book.text_box(self._sheet, box, messages.all_warnings, style.WARNING)

@@ -52,8 +52,11 @@ def _options_and_book(book: Book, page: Page, choice: Input) -> str:
     return f'{options},IF({book.mandate_held_up}="",Positions,"")'
 
 
-def _remark(book: Book) -> str:
-    return waiting_remark(book.mandate_held_up, mandate.REMARKS) if book.held_up else ""
+def _add_mandate_and_warnings(book: Book, page: Page, weights: Table) -> None:
+    if book.held_up:
+        mandate.show_in_force(page, *mandate.LIMITS)
+    remarks = [waiting_remark(book.mandate_held_up, mandate.REMARKS)] if book.held_up else []
+    page.warnings(weights, remarks=remarks)
 
 
 def _over_horizon(table: Table) -> str:
@@ -83,7 +86,7 @@ def add_immunization(book: Book) -> None:
     page.headline("Expected gain", f"{gain}*10000", '0.00" bp"', f"={unit}")
     page.headline("Duration", weights.value("portfolio", "duration"), style.TWO_PLACES, "Years")
     _add_horizon(page, weights)
-    page.warnings(weights, remarks=[_remark(book)])
+    _add_mandate_and_warnings(book, page, weights)
     page.chart(_by_bond(weights, "Immunized weights", "weight", Axis("Share of value", "0%")))
     page.chart(
         _by_bond(weights, "Expected gain by bond", "expected_gain", Axis("Over the horizon", style.PERCENT))
@@ -129,7 +132,7 @@ def add_minimum_variance(book: Book, *, needs_book: bool = False) -> None:
         style.FINE_PERCENT,
         _over_horizon(weights),
     )
-    page.warnings(weights, remarks=[_remark(book)])
+    _add_mandate_and_warnings(book, page, weights)
     page.chart(_by_bond(weights, "Minimum-variance weights", "weight", Axis("Share of value", "0%")))
 
 

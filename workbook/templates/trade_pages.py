@@ -6,7 +6,7 @@ from workbook.templates.book import Book
 from workbook.templates.book_pages import REMARKS, shared, unless_held_up, waiting_remark
 from workbook.templates.charts import BY_BOND, Axis, Chart, Series
 from workbook.templates.inputs import MOST_BONDS, MOST_POSITIONS, SHORT_HISTORY
-from workbook.templates.mandate import NEEDS_BONDS, in_force
+from workbook.templates.mandate import NEEDS_BONDS, in_force, show_in_force
 from workbook.templates.page import Column, Page
 from workbook.templates.panel import Input
 from workbook.templates.wording import word
@@ -79,6 +79,7 @@ def add_trades(book: Book) -> None:
             "Pesos, at the confidence and horizon on VaR",
         )
     page.result("Cash left", trades.first("cash_left"), style.MONEY, "Pesos")
+    show_in_force(page, "lot")
     page.warnings(trades, remarks=[waiting_remark(held_up, _REMARKS)])
     bars = Series("trade", trades.values("name", but_last=True), trades.values("trade", but_last=True))
     page.chart(

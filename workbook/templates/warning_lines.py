@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pyxll_udfs.cells.values import FAILURE_PREFIX
 from pyxll_udfs.language import translate
 from workbook.templates.wording import quoted, sentence
 from workbook.templates.workings import NAME, Workings
@@ -24,7 +25,7 @@ NOTICES = (
     "beyond three months the overnight forecast is a weak guide to a CDT's price",
     "gap not shown to revert",
 )
-"""Sentences of the catalogues that say how the data were treated. Any other message is a warning."""
+"""Sentences that say how the data were treated. Any other message, or a failure, is a warning."""
 
 
 def notice_marks() -> list[str]:
@@ -59,7 +60,10 @@ def sort_messages(workings: Workings, text: str, marks: str) -> Messages:
     rows = range(_MOST_MESSAGES)
     rest, piece, warning, notice = ([workings.next_cell(row, j) for row in rows] for j in range(4))
     ends = [f'FIND("{SEPARATOR}",{cell}&"{SEPARATOR}")' for cell in rest[:-1]]
-    is_notice = [f"SUMPRODUCT(--ISNUMBER(FIND({marks},{cell})))>0" for cell in piece[:-1]] + ["FALSE"]
+    is_notice = [
+        f'AND(ISERROR(FIND("{FAILURE_PREFIX}",{cell})),SUMPRODUCT(--ISNUMBER(FIND({marks},{cell})))>0)'
+        for cell in piece[:-1]
+    ] + ["FALSE"]
     line = [f'CHAR(10)&"{BULLET}"&{cell}' for cell in piece]
     workings.add(
         [

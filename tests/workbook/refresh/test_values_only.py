@@ -34,6 +34,7 @@ def checked_copy(content):
     copy = values_only(content)
     expected = cells(content, data_only=True)
     expected.pop("xlwings.conf", None)
+    expected.pop("Workings", None)  # a template's hidden sheet
     assert cells(copy) == expected
     contents = parts(copy)
     for name, data in contents.items():
