@@ -43,7 +43,9 @@ def furnish(folder):
 
 
 def numbers(path):
-    cells = (cell for sheet in stored_values(path) for row in sheet.iter_rows() for cell in row)
+    """A values-only copy has no workings."""
+    sheets = (sheet for sheet in stored_values(path) if sheet.title != "Workings")
+    cells = (cell for sheet in sheets for row in sheet.iter_rows() for cell in row)
     return {(c.parent.title, c.coordinate): c.value for c in cells if type(c.value) in (int, float)}
 
 

@@ -38,7 +38,7 @@ def test_without_excel_the_script_says_so_and_runs_the_demo(windows, tmp_path):
 
 def test_the_spanish_script_runs_the_demo_in_spanish(windows):
     said = windows.script(windows.bundle / "instalar.cmd").out
-    assert "Curva" in said and figures(said)
+    assert "La curva de hoy" in said and figures(said)
     assert "Excel was not found" not in said and "Wrote" not in said
 
 
