@@ -22,7 +22,7 @@ from tests.workbook.commands import (
 )
 from tests.workbook.spanish import english_left
 from translations.catalogues import entries
-from workbook.jobs.mail_headlines import headlines
+from workbook.jobs.mail.headlines import headlines
 from workbook.refresh.values_only import values_only
 from workbook.templates.build import build_template
 from workbook.templates.warning_lines import notice_marks

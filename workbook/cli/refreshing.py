@@ -13,7 +13,7 @@ import typer
 from engine.errors import InputError, RateDeskError
 from workbook.console import say
 from workbook.feeds.feed import Feed
-from workbook.jobs.mail import Mailing, send_outcome
+from workbook.jobs.mail.sending import Mailing, send_outcome
 from workbook.jobs.task import Result, Setting, Source, Task, check_tasks, leave_out_kinds
 from workbook.storage import write_atomically
 

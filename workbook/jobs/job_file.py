@@ -13,7 +13,7 @@ from typing import Any
 from engine.errors import InputError, unknown_name
 from pyxll_udfs.language import ENGLISH, LANGUAGES, language_named
 from workbook.feeds.feed import Feed
-from workbook.jobs.mail_settings import MAIL_KEYS, Mail, read_mail
+from workbook.jobs.mail.settings import MAIL_KEYS, Mail, read_mail
 from workbook.jobs.task import Origin, Setting, Source, Task, check_tasks, leave_out_kinds
 from workbook.readers.files import split_sheet
 from workbook.readers.text import decode

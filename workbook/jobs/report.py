@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pyxll_udfs.language import translate
 from workbook.feeds.feed import FeedOutcome
-from workbook.jobs.mail import Mailing
+from workbook.jobs.mail.sending import Mailing
 from workbook.jobs.task import Problem, Result
 
 REPORT_VERSION = 1

@@ -19,7 +19,7 @@ from tests.workbook.jobs.desks import (
 from tests.workbook.mail_server import smtp_server
 from tests.workbook.servers import trust, unused_port
 from workbook.cli import main
-from workbook.jobs.mail_headlines import headlines
+from workbook.jobs.mail.headlines import headlines
 
 PASSWORD = "hunter2 & co"
 BOOKS = "[[book]]\npath = 'book.xlsx'\n{feed}\n[[book]]\npath = 'book.xlsx'\nvalues_only = true\n"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.errors import RateDeskError
-from workbook.jobs.mail_settings import Mail
+from workbook.jobs.mail.settings import Mail
 from workbook.jobs.task import Result
 from workbook.storage import read_bytes, write_atomically
 
@@ -29,7 +29,7 @@ class Mailing:
 
 def send_outcome(mail: Mail, started: datetime, results: Sequence[Result], error: str | None) -> Mailing:
     """The copies if all went well; otherwise, or if they cannot be sent, the failure."""
-    from workbook.jobs.mail_messages import failure_message
+    from workbook.jobs.mail.messages import failure_message
 
     mailing = Mailing()
     failed = error is not None or any(result.failures for result in results)
@@ -63,7 +63,7 @@ def _note(mailing: Mailing, cause: str) -> None:
 
 
 def _send(mail: Mail, message: "EmailMessage", recipients: Sequence[str], mailing: Mailing) -> list[str]:
-    from workbook.jobs.mail_server import deliver
+    from workbook.jobs.mail.server import deliver
 
     refused = deliver(mail, message, recipients)
     for address, reason in refused.items():
@@ -73,7 +73,7 @@ def _send(mail: Mail, message: "EmailMessage", recipients: Sequence[str], mailin
 
 def _send_copies(mail: Mail, started: datetime, results: Sequence[Result], mailing: Mailing) -> None:
     """To those who lack these very copies, so that a rerun mends a failed mail and repeats no other."""
-    from workbook.jobs.mail_messages import copy_message
+    from workbook.jobs.mail.messages import copy_message
 
     copies = {done.task.target: read_bytes(done.task.target) for done in results if done.task.values_only}
     digest = hashlib.sha256(b"".join(sorted(copies.values()))).hexdigest()

@@ -11,7 +11,7 @@ from email.message import EmailMessage
 from engine.errors import RateDeskError
 from workbook.downloads.secrets import VARIABLES, redact, secret
 from workbook.downloads.trust import certificate_fault, system_context
-from workbook.jobs.mail_settings import Mail
+from workbook.jobs.mail.settings import Mail
 
 _TIMEOUT = 120  # seconds, which must do for the whole upload
 _GO_ON, _SIGNED_IN, _SIGN_IN_FIRST = 334, 235, 530

@@ -10,8 +10,8 @@ from email.utils import format_datetime, make_msgid
 from pathlib import Path
 
 from pyxll_udfs.language import translate
-from workbook.jobs.mail_headlines import headlines
-from workbook.jobs.mail_settings import Mail
+from workbook.jobs.mail.headlines import headlines
+from workbook.jobs.mail.settings import Mail
 from workbook.jobs.task import Problem, Result
 
 _XLSX = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
