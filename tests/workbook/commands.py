@@ -137,3 +137,19 @@ def typed_into(content, sheet, cell, value):
         for name in old.namelist():
             new.writestr(name, etree.tostring(root) if name == part else old.read(name))
     return result.getvalue()
+
+
+def write_csv(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(rows)
+    return path
+
+
+def refreshed_cleanly(book, out, *flags, **files):
+    """The values after one refresh with these feeds, which must succeed and leave no error in any cell."""
+    data = [part for sheet, file in files.items() for part in ("--data", f"{sheet}={file}")]
+    outcome = ratedesk("refresh", book, "--out", out, *data, *flags)
+    assert outcome.status == 0, outcome.err
+    values = stored_values(out)
+    assert errors(values) == []
+    return values

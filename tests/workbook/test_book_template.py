@@ -1,6 +1,5 @@
 """The book's sheets. The functions, called on the same files, are the reference."""
 
-import csv
 from itertools import pairwise
 
 import pytest
@@ -10,13 +9,14 @@ from pyxll_udfs.cells.values import NEEDS_HISTORY
 from tests.support import ROOT, SAMPLES, public_file, sample
 from tests.workbook.commands import (
     beside,
-    errors,
     ratedesk,
+    refreshed_cleanly,
     shipped,
     spilled,
     stored_values,
     template,
     warnings,
+    write_csv,
 )
 from workbook.xlsx.book import Book as StoredBook
 
@@ -36,20 +36,9 @@ TENORS = SAMPLES / "chile_swap_zero_rates.csv"
 def load(tmp_path):
     def refreshed(content, *flags, **files):
         (book := tmp_path / "book.xlsx").write_bytes(content)
-        data = [part for sheet, file in files.items() for part in ("--data", f"{sheet}={file}")]
-        outcome = ratedesk("refresh", book, *data, *flags)
-        assert outcome.status == 0, outcome.err
-        values = stored_values(book)
-        assert errors(values) == []
-        return values
+        return refreshed_cleanly(book, book, *flags, **files)
 
     return refreshed
-
-
-def _file(folder, rows):
-    with (path := folder / "positions.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
-    return path
 
 
 def _shown(book):
@@ -94,7 +83,7 @@ def test_the_samples_positions_are_not_valued_on_other_quotes(load, name, market
 
 def test_your_own_book_waits_for_quotes_and_is_then_valued(load, tmp_path):
     names = OWN_YIELDS.read_text(encoding="utf-8").splitlines()[0].split(",")[2:5]
-    positions = _file(tmp_path, [["Nemo", "Nominal"], *([name, 2e9] for name in names)])
+    positions = write_csv(tmp_path / "positions.csv", [["Nemo", "Nominal"], *([name, 2e9] for name in names)])
     assert _shown(load(shipped("book"), Positions=positions)) == {"needs your quotes"}
     book = load((tmp_path / "book.xlsx").read_bytes(), Yields=OWN_YIELDS)
     expected = float(ratedesk("call", "RD_BOOK", positions, OWN_YIELDS).column("value")[-1])
@@ -123,7 +112,7 @@ def test_a_book_on_tenors_has_risk_and_trades_to_typed_weights(load, tmp_path):
 
 @pytest.mark.public
 def test_the_central_banks_factors_give_a_books_risk(load, tmp_path):
-    positions = _file(tmp_path, [["name", "face"], ["TFIT16181034", 3e9]])
+    positions = write_csv(tmp_path / "positions.csv", [["name", "face"], ["TFIT16181034", 3e9]])
     factors = public_file("colombia/tes_betas_cop.csv")
     book = load(shipped("book"), Positions=positions, Yields=factors)
     expected = float(ratedesk("call", "RD_BOOK_VAR", positions, factors).column("var")[-1])

@@ -1,7 +1,5 @@
 """The desk workbook, end to end. The command line on the same data is the reference."""
 
-import csv
-
 import openpyxl
 import pytest
 
@@ -15,17 +13,12 @@ from tests.workbook.commands import (
     stored_values,
     template,
     typed_into,
+    write_csv,
 )
 
 BONDS = SAMPLES / "chile_real_bonds.csv"
 LAST_BCU10 = "F812"
 NEW_YIELD = 3.45
-
-
-def _write(path, rows):
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
-    return path
 
 
 def _column(rows, label):
@@ -49,13 +42,13 @@ def changed(tmp_path_factory):
         [*terms, quote]
         for terms, quote in zip(sample("chile_real_bonds"), ["yield", *yields[-1][1:]], strict=True)
     ]
-    files = _write(folder / "yields.csv", yields), _write(folder / "today.csv", today)
+    files = write_csv(folder / "yields.csv", yields), write_csv(folder / "today.csv", today)
     return stored_values(template("desk")), stored_values(book), *files
 
 
 def test_a_new_yield_moves_the_curve_and_the_formulas_that_read_it(changed, tmp_path):
     before, after, _, today = changed
-    fit = _write(tmp_path / "fit.csv", ratedesk("call", "RD_CURVE_FIT", today).rows)
+    fit = write_csv(tmp_path / "fit.csv", ratedesk("call", "RD_CURVE_FIT", today).rows)
     short, long = (float(row[0]) for row in ratedesk("call", "RD_CURVE_RATE", fit, "2,10").rows)
     for label, expected in (("10-year zero rate", long), ("Slope, 2 to 10 years", (long - short) * 1e4)):
         assert beside(after["Curve"], label).value == pytest.approx(expected, rel=1e-7)

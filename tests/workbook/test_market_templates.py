@@ -3,7 +3,6 @@
 The cases' curve values are those of RD_CURVE_FIT on each table cleaned by hand, before any of this reading.
 """
 
-import csv
 import re
 from datetime import date, datetime, timedelta
 from itertools import pairwise
@@ -19,12 +18,14 @@ from tests.workbook.commands import (
     beside,
     errors,
     ratedesk,
+    refreshed_cleanly,
     shipped,
     spilled,
     stored_values,
     template,
     typed_into,
     warnings,
+    write_csv,
 )
 from workbook.refresh.recalculate import recalculate
 
@@ -33,24 +34,11 @@ CASES = ROOT / "tests" / "cases"
 
 @pytest.fixture
 def load(tmp_path):
-    """A shipped template's values after one refresh, which must succeed and leave no error in any cell."""
-
     def refreshed(name, *flags, **files):
-        data = [part for sheet, file in files.items() for part in ("--data", f"{sheet}={CASES / file}")]
-        out = tmp_path / f"{name}.xlsx"
-        outcome = ratedesk("refresh", ROOT / "templates" / out.name, "--out", out, *data, *flags)
-        assert outcome.status == 0, outcome.err
-        book = stored_values(out)
-        assert errors(book) == []
-        return book
+        out, cases = tmp_path / f"{name}.xlsx", {sheet: CASES / file for sheet, file in files.items()}
+        return refreshed_cleanly(ROOT / "templates" / out.name, out, *flags, **cases)
 
     return refreshed
-
-
-def _write(path, rows):
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
-    return path
 
 
 def _summary(book):
@@ -109,7 +97,7 @@ def test_39_days_give_portfolios_and_say_what_they_took(load):
 
 def test_rates_outside_the_quotes_are_marked_or_blank(load, tmp_path):
     rows = [["date", "18M", "3Y", "5Y", "6Y", "95M"], ["2024-07-26", 9, 9.6, 10.1, 10.3, 10.5]]
-    book = load("curve", Yields=_write(tmp_path / "tenors.csv", rows))
+    book = load("curve", Yields=write_csv(tmp_path / "tenors.csv", rows))
     for sheet, title in ((book["Curve"], "Rates, compounded annually"), (book["Models"], "Zero rates")):
         table = spilled(sheet, title)[1:]
         assert [row[0] for row in table if row[-1] == "extrapolated"] == [1, 8, 10]
@@ -123,7 +111,7 @@ def test_rates_outside_the_quotes_are_marked_or_blank(load, tmp_path):
 
 def test_a_headline_far_outside_the_quotes_is_no_number(load, tmp_path):
     rows = [["date", "3M", "1Y", "2Y", "3Y", "5Y"], ["2024-07-26", 9, 9.6, 10.1, 10.3, 10.5]]
-    sheet = load("curve", Yields=_write(tmp_path / "tenors.csv", rows))["Curve"]
+    sheet = load("curve", Yields=write_csv(tmp_path / "tenors.csv", rows))["Curve"]
     assert {beside(sheet, label).value for label in ("10-year zero rate", "Slope, 2 to 10 years")} == {
         "not quoted"
     }
@@ -136,7 +124,7 @@ def test_forty_bonds_with_long_names_fit_their_columns(load, tmp_path):
     yields = 9 + np.log1p(np.arange(40)) / 2 + noise[:, :1].cumsum(axis=0) + noise[:, 1:]
     days = np.busday_offset("2024-06-04", range(39))
     rows = [["date", *names], *([day, *row] for day, row in zip(days, yields.round(3), strict=True))]
-    book = load("min-variance", Yields=_write(tmp_path / "many.csv", rows))
+    book = load("min-variance", Yields=write_csv(tmp_path / "many.csv", rows))
     assert [row[0] for row in spilled(book["MinVar"], "Weights")[1:-1]] == names
     assert book["MinVar"].column_dimensions["E"].width > len(names[0])
     assert beside(book["Frontier"], "Horizon taken").value == 20
@@ -152,7 +140,7 @@ def test_forty_bonds_with_long_names_fit_their_columns(load, tmp_path):
     ],
 )
 def test_a_short_series_is_a_note_on_its_sheets(load, tmp_path, name, sheets):
-    book = load(name, Rates=_write(tmp_path / "short.csv", sample("chile_swap_90d")[:40]))
+    book = load(name, Rates=write_csv(tmp_path / "short.csv", sample("chile_swap_90d")[:40]))
     for sheet in (book[each] for each in sheets):
         rows = range(beside(sheet, "Results").row + 1, beside(sheet, "Warnings").row - 1)
         assert {sheet.cell(row, 2).value for row in rows} - {None} == {NEEDS_HISTORY}
@@ -161,7 +149,7 @@ def test_a_short_series_is_a_note_on_its_sheets(load, tmp_path, name, sheets):
 
 def test_a_short_series_has_a_forecast_but_no_record(load, tmp_path):
     rates = sample("chile_swap_90d")[:40]
-    book = load("desk", Rates=_write(tmp_path / "short.csv", rates))
+    book = load("desk", Rates=write_csv(tmp_path / "short.csv", rates))
     assert beside(book["Volatility"], "Its typical error").value == NEEDS_HISTORY
     assert "39 observations" in warnings(book["Volatility"])
     shown = _summary(book)
