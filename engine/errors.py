@@ -36,3 +36,8 @@ def unknown_name(kind: str, given: str, valid: Iterable[str], aliases: Iterable[
     nearest = get_close_matches(given.lower(), likely + near_aliases, n=1, cutoff=0.5)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     return InputError(f"unknown {kind} '{given}'.{hint} Choose from: {', '.join(names)}")
+
+
+def internal_error(error: BaseException) -> str:
+    """The message for a failure that is ours and not the user's."""
+    return f"internal error ({type(error).__name__}: {error}). Please report it"

@@ -13,7 +13,7 @@ from typing import Literal, TypeVar, get_type_hints
 
 import numpy as np
 
-from engine.errors import InputError, RateDeskError, ShortHistoryError, unknown_name
+from engine.errors import InputError, RateDeskError, ShortHistoryError, internal_error, unknown_name
 from pyxll_udfs.cells.arguments import DEFAULT_LOCALE, Arg, Locale
 from pyxll_udfs.cells.options import LOCALE_OPTIONS, Option, Options, language_in, read_options
 from pyxll_udfs.cells.prose import translated
@@ -142,7 +142,7 @@ class WorksheetFunction:
             message = "the computer ran out of memory. Use a shorter history or fewer paths"
         except Exception as error:
             logging.getLogger("ratedesk").debug("%s failed", self.name, exc_info=True)
-            message = f"internal error ({type(error).__name__}: {error}). Please report it"
+            message = internal_error(error)
         else:
             for row in rows:
                 for cell in row:

@@ -24,3 +24,8 @@ class IndexedUnit:
 
 
 INDEXED_UNITS = {"UVR": IndexedUnit("COP", 15, 4), "UF": IndexedUnit("CLP", 9, 2)}
+
+
+def money_of(currency: str) -> str:
+    """The pesos in which a unit is valued. Any other currency is its own money."""
+    return INDEXED_UNITS[currency].currency if currency in INDEXED_UNITS else currency

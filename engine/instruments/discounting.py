@@ -141,5 +141,14 @@ def risk_from_yield(flows: CashFlows, yields: float | Floats, compounding: str =
     return Risk(price, macaulay, macaulay / growth, convexity, price * macaulay / growth * _BASIS_POINT)
 
 
+def larger_side(values: Floats) -> np.float64:
+    """What a book's DV01 is divided by for its duration, since long against short may net to nothing.
+
+    It is negative for a book that is only short.
+    """
+    longs, shorts = values[values > 0].sum(), -values[values < 0].sum()
+    return max(longs, shorts) if longs else -shorts
+
+
 def _present_values(flows: CashFlows, continuous_rates: Floats) -> Floats:
     return flows.amounts * np.exp(-flows.spread(continuous_rates) * flows.times)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.conventions.indexation import INDEXED_UNITS
-from engine.instruments.discounting import yield_from_dirty_price
+from engine.conventions.indexation import money_of
+from engine.instruments.discounting import larger_side, yield_from_dirty_price
 from engine.risk.attribution import FIGURES
 from engine.risk.sensitivities import BASIS_POINT, carry, key_rate_dv01s, rolldown
 from pyxll_udfs.catalogue import Parameter, table_function
@@ -62,18 +62,15 @@ def rd_book(
         **{label.replace("krd", "dv01"): own for label, own in zip(keys, by_key, strict=True)},
         "dirty_price": valued.dirty_prices,
     }
-    longs, shorts = sizes[values > 0].sum(), sizes[values < 0].sum()
     is_mixed = len(set(valued.currencies)) > 1
-    # Held against short, the net value may be nothing, so the duration is over the larger side.
     totals = {
         "face": np.nan if is_mixed else valued.faces.sum(),
         "yield": np.nan if is_mixed else sizes @ yields / sizes.sum(),
-        "duration": dv01s.sum() / (max(longs, shorts) if longs else -shorts) / BASIS_POINT,
+        "duration": dv01s.sum() / larger_side(values) / BASIS_POINT,
         "dirty_price": np.nan,
     }
     currencies = dict(zip(book.places.tolist(), valued.currencies, strict=True))
-    unit = valued.currencies[0]
-    money, every = INDEXED_UNITS[unit].currency if unit in INDEXED_UNITS else unit, range(len(book.names))
+    money, every = money_of(valued.currencies[0]), range(len(book.names))
     labels: dict[str, list[Any]] = {
         "currency": [*map(currencies.get, every), money],
         "valued_from": [*map(book.sources.get, every), None],

@@ -79,8 +79,7 @@ def rd_book_var(
     figures[book.places] = np.column_stack([risk.own_var, risk.own_shortfall, risk.contributions])
     figures[-1] = risk.var, risk.shortfall, risk.var
     if faults := book.faults:
-        lacking = f"no total, since {listed(book.names[i] for i in faults)} cannot be valued"
-        figures[:, -1] = figures[-1] = CellError("#VALUE!", lacking)
+        figures[:, -1] = figures[-1] = CellError("#VALUE!", book.rows.why_no_total())
         for i, fault in faults.items():
             figures[i] = CellError("#VALUE!", fault)
     warnings = [

@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import ShortHistoryError
 from engine.instruments.bonds import FACE
+from engine.instruments.discounting import larger_side
 from engine.naming import listed
 from engine.portfolio.lots import trades_in_lots
 from engine.risk.book import ValuedBook
@@ -134,11 +135,8 @@ def _risk(
     for when, faces in (("now", now), ("after", after)):
         valued = _with_faces(book.valued, faces)
         dv01 = float(valued.each(lambda sleeve: key_rate_dv01s(sleeve, np.ones(1))).sum())
-        longs, shorts = valued.values.clip(min=0).sum(), -valued.values.clip(max=0).sum()
         figures["dv01"][when] = dv01
-        figures["duration"][when] = (
-            dv01 / (max(longs, shorts) if longs else -shorts) / BASIS_POINT if faces.any() else None
-        )
+        figures["duration"][when] = dv01 / larger_side(valued.values) / BASIS_POINT if faces.any() else None
         try:
             exposure = exposure_of(valued, book.market)
             figures["var"][when] = var = value_at_risk(exposure, measure)

@@ -71,7 +71,7 @@ _CANONICAL = {
 _TELLTALES = {"curvature2": "svensson", "variance_speed": "fong-vasicek", "short_rate": "vasicek"}
 _RATE_PARAMETERS = ("level", "slope", "curvature", "curvature2", "short_rate", "mean", "sigma")
 _WILD_RATE = 0.7  # continuous: about 100% a year
-_REACH_MARGIN = 1.05  # a 10-year rate from a bond with 9.6 years left
+REACH_MARGIN = 1.05  # a 10-year rate from a bond with 9.6 years left
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class StoredCurve:
     def beyond_reach(self, years: float) -> str | None:
         """Why the curve gives no believable rate at this maturity, if it gives none."""
         low, high = self.reach
-        within = low / _REACH_MARGIN <= years <= high * _REACH_MARGIN
+        within = low / REACH_MARGIN <= years <= high * REACH_MARGIN
         if within and not (self.warnings and abs(self.curve.zero(years)) > _WILD_RATE):
             return None
         if isinstance(self.curve.model, LogLinearNodes) and not within:

@@ -8,7 +8,7 @@ from functools import partial
 
 import typer
 
-from engine.errors import RateDeskError
+from engine.errors import RateDeskError, internal_error
 from pyxll_udfs.cells.garbage import rare_collections
 from pyxll_udfs.language import speaking
 from workbook.cli import (
@@ -61,7 +61,7 @@ def main() -> None:
         except Exception as error:
             if sys.flags.dev_mode:  # PYTHONDEVMODE=1 shows the traceback
                 raise
-            cause = f"internal error ({type(error).__name__}: {error}). Please report it"
+            cause = internal_error(error)
         finally:
             gc.freeze()  # or the exit would search every cell and module for garbage
         say(cause, before="ratedesk: ", file=sys.stderr)

@@ -56,26 +56,24 @@ def _framed(text: str) -> str:
     return _FRAME.sub(lambda word: translate(word[0]), text)
 
 
-class Command(TyperCommand):
+class _TranslatedHelp:
+    """Stands before typer's class, whose help it translates."""
+
     def get_help(self, ctx: Any) -> str:
-        return _framed(super().get_help(ctx))
+        return _framed(super().get_help(ctx))  # type: ignore[misc]
 
     def get_help_option(self, ctx: Any) -> Any:
-        return _translated_help_option(super().get_help_option(ctx))
+        if option := super().get_help_option(ctx):  # type: ignore[misc]
+            option.help = translate(_HELP_ON_HELP)
+        return option
 
 
-class Group(TyperGroup):
-    def get_help(self, ctx: Any) -> str:
-        return _framed(super().get_help(ctx))
-
-    def get_help_option(self, ctx: Any) -> Any:
-        return _translated_help_option(super().get_help_option(ctx))
+class Command(_TranslatedHelp, TyperCommand):
+    pass
 
 
-def _translated_help_option(option: Any) -> Any:
-    if option:
-        option.help = translate(_HELP_ON_HELP)
-    return option
+class Group(_TranslatedHelp, TyperGroup):
+    pass
 
 
 def run(app: typer.Typer) -> int:

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from engine.errors import InputError, RateDeskError
+from engine.errors import InputError, RateDeskError, internal_error
 from workbook.console import say
 from workbook.feeds.feed import Feed
 from workbook.jobs.mail.sending import Mailing, send_outcome
@@ -213,7 +213,7 @@ def refresh(
             )
         results = _run(tasks, today)
     except Exception as error:
-        crash = f"internal error ({type(error).__name__}: {error}). Please report it"
+        crash = internal_error(error)
         cause = str(error) if isinstance(error, RateDeskError) else crash
         mailing = _tell(mailed_job, started, [], cause)
         with suppress(RateDeskError):

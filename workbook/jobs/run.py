@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from datetime import date
 
-from engine.errors import RateDeskError
+from engine.errors import RateDeskError, internal_error
 from pyxll_udfs.language import ENGLISH, speaking
 from workbook.jobs.guard import claimed, content_of, replace_book
 from workbook.jobs.markers import markers
@@ -27,7 +27,7 @@ def run_task(task: Task, today: date, on_stage: Callable[[str], None]) -> Result
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        result.failures.append(Problem(f"internal error ({type(error).__name__}: {error}). Please report it"))
+        result.failures.append(Problem(internal_error(error)))
     return result
 
 

@@ -23,6 +23,7 @@ from workbook.templates.tables import HEADER_ROW, Table, comparable
 from workbook.templates.warning_lines import Messages, notice_marks
 from workbook.templates.wording import local_format, quoted, word
 from workbook.templates.words import WORDS
+from workbook.xlsx.book import LANGUAGE_NAME
 
 # PyXLL's functions are stored with this prefix; xlwings' are VBA functions of the workbook itself.
 HOST_PREFIXES = {"pyxll": "_xll.", "xlwings": ""}
@@ -70,7 +71,7 @@ class Book:
             self.workbook.add_vba_project(xlwings_book.vba_project(), is_stream=True)
         self._styles: dict[str, Any] = {}
         self._input_sheets: list[tuple[str, str, str, Table, Mapping[str, str]]] = []
-        self.name("ratedesk_lang", f'"{self.language}"')
+        self.name(LANGUAGE_NAME, f'"{self.language}"')
         self.workings = workings.Workings()
         self._long_lists: dict[tuple[str, ...], str] = {}
         self.last_steps: list[Callable[[], None]] = []

@@ -19,6 +19,8 @@ from workbook.xlsx.sheet import Formula, Sheet
 from workbook.xlsx.styles import Styles
 from workbook.xlsx.tables import Table
 
+LANGUAGE_NAME = "ratedesk_lang"
+"""The defined name in which a template records its language."""
 _CURRENT_CALCULATION_ENGINE = "191029"
 _STRICT_WORKBOOK = "{http://purl.oclc.org/ooxml/spreadsheetml/main}workbook"
 
@@ -80,7 +82,7 @@ class Book:
     @property
     def language(self) -> str:
         """Of what is written into the cells. The PC has no say, so a refresh gives the same bytes on any."""
-        return language_named((self.definition("ratedesk_lang", None) or "").strip('="')) or ENGLISH
+        return language_named((self.definition(LANGUAGE_NAME, None) or "").strip('="')) or ENGLISH
 
     def trust_stored_values(self, except_for: Iterable[Formula] = ()) -> None:
         """Stop Excel from recalculating on opening, which without the add-in would wipe the results."""

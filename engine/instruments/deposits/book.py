@@ -23,6 +23,7 @@ from engine.instruments.discounting import (
     CashFlows,
     DiscountCurve,
     dirty_price_from_yield,
+    larger_side,
     yield_from_dirty_price,
     zero_rates,
 )
@@ -54,13 +55,9 @@ class BookValue(Measures):
     flows: CdtFlows
 
     def total(self) -> Measures:
-        """The book as one position. Its years, yield and price are means weighted by size.
-
-        Held against issued, the net value may be nothing, so durations are the net DV01 over the larger side.
-        """
+        """The book as one position. Its years, yield and price are means weighted by size."""
         sizes = np.abs(self.value)
-        held, issued = sizes[self.value > 0].sum(), sizes[self.value < 0].sum()
-        per_year = (max(held, issued) if held else -issued) * _BASIS_POINT
+        per_year = larger_side(self.value) * _BASIS_POINT
         weights = sizes / sizes.sum()
         parts = (
             self.principal,

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from engine.arrays import Days, Floats, Ints
-from engine.conventions.indexation import INDEXED_UNITS
+from engine.conventions.indexation import INDEXED_UNITS, money_of
 from engine.errors import InputError
 from engine.instruments.bonds import FACE
 from engine.instruments.deposits.coupons import PESOS as CDT_PESOS
@@ -35,6 +35,7 @@ from pyxll_udfs.inputs.book.quotes import (
 from pyxll_udfs.inputs.book.rows import BookRows, named_as_bonds, read_rows
 from pyxll_udfs.inputs.cdts.market import MARKET_OPTIONS, Market, read_market
 from pyxll_udfs.inputs.cdts.positions import Positions
+from pyxll_udfs.inputs.curves import REACH_MARGIN
 from pyxll_udfs.inputs.units_of_account import read_pesos_per_unit
 from pyxll_udfs.tables.instruments import PESOS, currency_in_name
 
@@ -47,7 +48,6 @@ BOOK_OPTIONS = (
     LAMBDA,
     *(option for option in QUOTE_OPTIONS if option.name != "currency"),
 )
-_REACH_MARGIN = 1.05
 _GRACE = np.timedelta64(31, "D")
 JUST_MATURED = "it has matured, so it counts for nothing; remove the row"
 
@@ -144,10 +144,6 @@ class Holdings:
 
 def _in_one_money(rows: BookRows, told: Mapping[int, str], quoted: set[str]) -> tuple[dict[int, str], str]:
     """Each position's currency, with 'pesos' resolved, and the money that the book is in."""
-
-    def money_of(currency: str) -> str:
-        return INDEXED_UNITS[currency].currency if currency in INDEXED_UNITS else currency
-
     stated = Counter(money_of(own) for own in told.values() if own != PESOS)
     of_quotes = {*map(money_of, quoted)} - {PESOS}
     candidates = [own for own, _ in stated.most_common() if own in of_quotes or not of_quotes]
@@ -226,7 +222,7 @@ def missing_curve(currency: str) -> str:
 
 def _note_reach(rows: BookRows, sleeve: Sleeve, sources: Mapping[int, str], market: MarketHistory) -> None:
     longest = market.curves[sleeve.currency].longest[-1]
-    beyond = sleeve.flows.total((sleeve.flows.times > longest * _REACH_MARGIN) * 1.0) > 0
+    beyond = sleeve.flows.total((sleeve.flows.times > longest * REACH_MARGIN) * 1.0) > 0
     for i in sleeve.places[beyond].tolist():
         if sources[i] in ("curve", "margin"):
             rows.note(i, f"the curve is held by quotes only to {longest:.3g} years: give its yield or price")

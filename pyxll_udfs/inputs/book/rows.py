@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.instruments.deposits.terms import PositionError
+from engine.naming import listed
 from pyxll_udfs.catalogue import Parameter
 from pyxll_udfs.cells.arguments import Arg
 from pyxll_udfs.cells.labels import label_key, words
@@ -71,6 +72,9 @@ class BookRows:
     def note(self, position: int, text: str) -> None:
         if text not in (earlier := self.notes.get(position, "")):
             self.notes[position] = f"{earlier} | {text}" if earlier else text
+
+    def why_no_total(self) -> str:
+        return f"no total, since {listed(self.names[i] for i in sorted(self.faults))} cannot be valued"
 
     def sound(self, positions: Sequence[int]) -> list[int]:
         return [i for i in positions if i not in self.faults]

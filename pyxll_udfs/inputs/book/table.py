@@ -36,7 +36,7 @@ def positions_table(
     )
     options.notices.clear()
     if faults:
-        faults[count] = f"no total, since {listed(rows.names[i] for i in sorted(faults))} cannot be valued"
+        faults[count] = rows.why_no_total()
     result = table({"name": [*rows.names, "total"], **columns, "warning": notes, **labels})
     for i, fault in faults.items():
         result[i + 1][1 : len(figures) + 2] = [*[CellError("#VALUE!", fault)] * len(figures), fault]

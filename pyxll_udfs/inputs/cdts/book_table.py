@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.conventions.indexation import INDEXED_UNITS
+from engine.conventions.indexation import INDEXED_UNITS, money_of
 from engine.instruments.deposits.coupons import PESOS
 from pyxll_udfs.cells.results import Rows, to_cell
 from pyxll_udfs.cells.values import Cell, CellError
@@ -47,7 +47,7 @@ def _total(table: PositionTable, valued: ValuedPositions, faults: dict[int, str]
     if faults:
         return _failed_row("total", f"no total, since {_listed(table, list(faults))} cannot be valued")
     stated = {rule.currency for rule in valued.held.terms.rules}
-    monies = {INDEXED_UNITS[own].currency if own in INDEXED_UNITS else own for own in stated}
+    monies = {money_of(own) for own in stated}
     if monies & {"COP", "CLP"}:
         monies.discard(PESOS)
     if len(monies) > 1:

@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import RateDeskError
+from engine.errors import RateDeskError, internal_error
 from workbook.jobs.mail.settings import Mail
 from workbook.jobs.task import Result
 from workbook.storage import read_bytes, write_atomically
@@ -54,7 +54,7 @@ def _attempt(mailing: Mailing, step: Callable[[], None]) -> None:
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        _note(mailing, f"internal error ({type(error).__name__}: {error}). Please report it")
+        _note(mailing, internal_error(error))
 
 
 def _note(mailing: Mailing, cause: str) -> None:

@@ -6,7 +6,7 @@ from lxml import etree
 
 from workbook.refresh.charts import CHART_TYPE
 from workbook.refresh.following import CHART
-from workbook.xlsx.book import Book
+from workbook.xlsx.book import LANGUAGE_NAME, Book
 from workbook.xlsx.package import Element
 
 WORKINGS = "Workings"
@@ -14,7 +14,7 @@ _MOST_STEPS = 7
 
 
 def _is_template(book: Book) -> bool:
-    return book.definition("ratedesk_lang", None) is not None
+    return book.definition(LANGUAGE_NAME, None) is not None
 
 
 def workings_sheets(book: Book) -> list[str]:
